@@ -1,0 +1,65 @@
+"""Exact vehicle routing by branch-price-and-cut, with any sampler in the loop."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qvrp.errors import BackendError, InputError, Interrupted, QvrpError
+    from qvrp.formats import read, write
+    from qvrp.problem import Instance, Solution
+    from qvrp.search.api import bound, solve
+    from qvrp.search.result import BoundResult, Progress, Result
+    from qvrp.study.check import check
+    from qvrp.study.compare import compare
+    from qvrp.study.validate import validate
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `qvrp --help` pays for no solver and no vendor SDK.
+_HOMES = {
+    "BackendError": "qvrp.errors",
+    "BoundResult": "qvrp.search.result",
+    "InputError": "qvrp.errors",
+    "Instance": "qvrp.problem",
+    "Interrupted": "qvrp.errors",
+    "Progress": "qvrp.search.result",
+    "QvrpError": "qvrp.errors",
+    "Result": "qvrp.search.result",
+    "Solution": "qvrp.problem",
+    "bound": "qvrp.search.api",
+    "check": "qvrp.study.check",
+    "compare": "qvrp.study.compare",
+    "read": "qvrp.formats",
+    "solve": "qvrp.search.api",
+    "validate": "qvrp.study.validate",
+    "write": "qvrp.formats",
+}
+
+__all__ = [
+    "BackendError",
+    "BoundResult",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Progress",
+    "QvrpError",
+    "Result",
+    "Solution",
+    "bound",
+    "check",
+    "compare",
+    "read",
+    "solve",
+    "validate",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qvrp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,110 @@
+"""Array types, and routes as arrays."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+#: The customers of one vehicle in visiting order, without the depot.
+Route = tuple[int, ...]
+
+#: One route a row, with the depot (0) in the first column and zeros after the last customer.
+RouteTable = NDArray[np.int16]
+
+
+def _read_only(dtype: type) -> PlainValidator:
+    def convert(value: Any) -> NDArray[Any]:
+        try:
+            array: NDArray[Any] = np.array(value, dtype=dtype, order="C")
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError("must hold numbers only, in rows of equal length") from None
+        array.flags.writeable = False
+        return array
+
+    return PlainValidator(convert)
+
+
+_AS_LISTS = PlainSerializer(lambda array: array.tolist(), when_used="json")
+FloatField = Annotated[Floats, _read_only(np.float64), _AS_LISTS]
+IntField = Annotated[Ints, _read_only(np.int64), _AS_LISTS]
+BoolField = Annotated[Bools, _read_only(np.bool_), _AS_LISTS]
+
+
+class ArrayModel(BaseModel):
+    """A frozen model whose array fields are read-only copies and compare by value."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(
+            np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else mine == theirs
+            for mine, theirs in (
+                (getattr(self, name), getattr(other, name)) for name in type(self).model_fields
+            )
+        )
+
+    def replace(self, **changes: Any) -> Any:
+        """A validated copy with other values for some fields."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self)(**(fields | changes))
+
+
+def to_table(routes: Sequence[Sequence[int]]) -> RouteTable:
+    lengths = np.fromiter(map(len, routes), np.int64, len(routes))
+    table = np.zeros((len(routes), int(lengths.max(initial=0)) + 2), np.int16)
+    filled = np.arange(table.shape[1] - 1) < lengths[:, None]
+    table[:, 1:][filled] = np.fromiter(chain.from_iterable(routes), np.int16)
+    return table
+
+
+def to_routes(table: RouteTable) -> list[Route]:
+    return [tuple(row[1 : row.index(0, 1)]) for row in table.tolist()]
+
+
+def arc_sums(weights: Floats, table: RouteTable) -> Floats:
+    """The weight of each route's arcs. The padding counts for nothing."""
+    tails, heads = table[:, :-1], table[:, 1:]
+    sums: Floats = np.where((tails | heads) > 0, weights[tails, heads], 0.0).sum(axis=1)
+    return sums
+
+
+def arc_flows(table: RouteTable, values: Floats, nodes: int) -> Floats:
+    """How much of each arc the routes use, when each is taken with its value."""
+    flows = np.zeros((nodes, nodes))
+    np.add.at(flows, (table[:, :-1], table[:, 1:]), values[:, None])
+    flows[0, 0] = 0.0
+    return flows
+
+
+def count_entries(table: RouteTable, sets: Bools) -> NDArray[np.int16]:
+    """How often each route (row) enters each customer set (column) from outside."""
+    inside = np.ascontiguousarray(sets.T)[table]
+    counts: NDArray[np.int16] = (inside[:, 1:] > inside[:, :-1]).sum(axis=1, dtype=np.int16)
+    return counts
+
+
+def count_touches(table: RouteTable, sets: Bools) -> NDArray[np.int16]:
+    """1 where a route (row) visits any customer of a set (column)."""
+    return np.asarray(np.ascontiguousarray(sets.T)[table].any(axis=1), np.int16)
+
+
+def count_pairs(table: RouteTable, sets: Bools, memories: Bools) -> NDArray[np.int16]:
+    """Every second visit of a route (row) to a set (column).
+
+    An odd visit is forgotten when the route leaves the set's memory, which contains the set.
+    """
+    members, remembered = np.ascontiguousarray(sets.T), np.ascontiguousarray(memories.T)
+    counts = np.zeros((len(table), len(sets)), np.int16)
+    odd = np.zeros(counts.shape, np.bool_)
+    for stops in table.T[1:-1]:
+        inside = members[stops]
+        counts += odd & inside
+        odd = (odd & remembered[stops]) ^ inside
+    return counts

@@ -1,0 +1,89 @@
+"""The pricing problem: find routes of negative reduced cost."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pydantic import model_validator
+
+from qvrp.problem.arrays import (
+    ArrayModel,
+    BoolField,
+    FloatField,
+    Floats,
+    IntField,
+    Route,
+    RouteTable,
+    arc_sums,
+    count_pairs,
+    count_touches,
+    to_table,
+)
+from qvrp.tolerances import REDUCED_COST
+
+
+class PricingProblem(ArrayModel):
+    """All that a pricer or a QUBO model may read, at any node of the tree.
+
+    A route's reduced cost is the sum of its ``arc_costs``, which hold every robust dual and are
+    infinite on forbidden arcs; less ``rewards[k]`` if it visits any customer of ``reward_sets[k]``
+    (the paper's capacity cuts); plus ``penalties[k]`` for every second visit to ``penalty_sets[k]``
+    without leaving ``penalty_memories[k]`` in between (subset-row cuts). Sets are rows of flags over
+    all nodes, and rewards and penalties are positive.
+
+    ``prices`` are the customers' duals, of any sign, and are already part of the arc costs.
+    ``known_routes`` are elementary routes of the master, those of least reduced cost first.
+    A route improves the master if its reduced cost is below ``-tolerance``.
+    """
+
+    arc_costs: FloatField
+    demands: IntField
+    capacity: int
+    prices: FloatField
+    reward_sets: BoolField
+    rewards: FloatField
+    penalty_sets: BoolField
+    penalty_memories: BoolField
+    penalties: FloatField
+    known_routes: tuple[Route, ...] = ()
+    tolerance: float = REDUCED_COST
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        nodes = len(fields["demands"])
+        no_sets = np.zeros((0, nodes), np.bool_)
+        defaults = {
+            "prices": np.zeros(nodes),
+            "reward_sets": no_sets,
+            "rewards": (),
+            "penalty_sets": no_sets,
+            "penalty_memories": np.ones_like(fields.get("penalty_sets", no_sets)),
+            "penalties": (),
+        }
+        return defaults | fields
+
+    @property
+    def customers(self) -> int:
+        return len(self.demands) - 1
+
+    @cached_property
+    def allowed(self) -> BoolField:
+        """The arcs that a route may use; never a loop."""
+        return np.isfinite(self.arc_costs) & ~np.eye(len(self.demands), dtype=np.bool_)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return bool(np.array_equal(self.arc_costs, self.arc_costs.T))
+
+    def reduced_costs(self, routes: Sequence[Route] | RouteTable) -> Floats:
+        """Exact reduced costs; infinite for an empty or overloaded route or a forbidden arc."""
+        table = routes if isinstance(routes, np.ndarray) else to_table(routes)
+        costs = arc_sums(self.arc_costs, table)
+        if len(self.rewards):
+            costs -= count_touches(table, self.reward_sets) @ self.rewards
+        if len(self.penalties):
+            costs += count_pairs(table, self.penalty_sets, self.penalty_memories) @ self.penalties
+        costs[(table[:, 1] == 0) | (self.demands[table].sum(axis=1) > self.capacity)] = np.inf
+        return costs

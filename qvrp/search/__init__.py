@@ -1,0 +1,1 @@
+"""The node loop, the tree and their results."""

@@ -1,0 +1,1 @@
+"""Experiments and checks on top of the solver."""
