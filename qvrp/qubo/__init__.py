@@ -1,0 +1,55 @@
+"""QUBO models of the pricing and separation problems, one to a file."""
+
+from typing import Literal
+
+from qvrp.errors import InputError
+from qvrp.problem import PricingProblem, SeparationProblem
+from qvrp.qubo.model import PricingQubo, SeparationQubo
+
+__all__ = ["PricingQubo", "SeparationQubo", "pricing_qubo", "separation_qubo"]
+
+PRICING_MODELS = ("slots", "domain-wall", "moves")
+SEPARATION_MODELS = ("fractional", "rounded")
+
+
+def pricing_qubo(
+    model: str,
+    problem: PricingProblem,
+    *,
+    variables: int | None = None,
+    seed: int = 0,
+    penalty: Literal["paper", "tight"] | float = "tight",
+) -> PricingQubo:
+    """Build a pricing model by name.
+
+    `moves` has at most ``variables`` variables, chosen by ``seed``. `slots` and `domain-wall` have
+    the size that the problem dictates, and weigh their constraints by ``penalty``.
+    """
+    if model == "moves":
+        from qvrp.qubo.moves import Moves
+
+        return Moves.around(problem, variables=variables, seed=seed)
+    if model == "slots":
+        from qvrp.qubo.slots import Slots
+
+        return Slots(problem, penalty=penalty)
+    if model == "domain-wall":
+        from qvrp.qubo.domain_wall import DomainWall
+
+        return DomainWall(problem, penalty=penalty)
+    raise InputError(f"no pricing model is called {model!r}; try {', '.join(PRICING_MODELS)}")
+
+
+def separation_qubo(
+    model: str, problem: SeparationProblem, *, variables: int | None = None, seed: int = 0
+) -> SeparationQubo:
+    """Build a separation model by name, cut down to ``variables`` in a way chosen by ``seed``."""
+    if model == "fractional":
+        from qvrp.qubo.fractional import Fractional
+
+        return Fractional(problem, variables=variables, seed=seed)
+    if model == "rounded":
+        from qvrp.qubo.rounded import Rounded
+
+        return Rounded(problem, variables=variables, seed=seed)
+    raise InputError(f"no separation model is called {model!r}; try {', '.join(SEPARATION_MODELS)}")

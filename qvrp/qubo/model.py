@@ -1,0 +1,121 @@
+"""What every QUBO model offers: a BQM, its decoder, and the claims that `validate` checks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+from qvrp.errors import InputError
+from qvrp.problem import PricingProblem, Route, SeparationProblem
+from qvrp.problem.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    import dimod
+
+Answer = TypeVar("Answer")
+Answers = TypeVar("Answers")
+
+
+class Qubo(ABC, Generic[Answer, Answers]):
+    """One subproblem as a binary quadratic model.
+
+    ``bits`` always means a boolean array with one sample a row and one column for each of
+    ``bqm.variables``, in that order. A model claims that
+
+    - a row is a feasible encoding exactly when ``constraints()`` gives it no energy;
+    - the energy of a feasible encoding is the true cost of its answer plus ``soft(row)``;
+    - each answer of ``neighbourhood()`` has a feasible encoding, which ``encode`` returns;
+    - no other row has as little energy as the best feasible encoding.
+    """
+
+    bqm: "dimod.BinaryQuadraticModel"
+
+    @abstractmethod
+    def decode(self, bits: Bools) -> Answers:
+        """The distinct answers that the samples suggest, still to be scored by the problem.
+
+        A feasible encoding gives the answer that it encodes. Other rows may be repaired or dropped.
+        """
+
+    @abstractmethod
+    def encode(self, answer: Answer) -> Bools | None:
+        """One feasible encoding of an answer, as a single row, or None if it has none."""
+
+    def constraints(self) -> "dimod.BinaryQuadraticModel":
+        """The unweighted penalty: whole coefficients, 0 if a row is feasible and else 1 or more."""
+        import dimod
+
+        return dimod.BinaryQuadraticModel(dict.fromkeys(self.bqm.variables, 0), {}, 0, "BINARY")
+
+    def soft(self, bits: Bools) -> Floats:
+        """By how much the energy of each feasible encoding is meant to exceed its true cost."""
+        return np.zeros(len(bits))
+
+    def neighbourhood(self) -> Iterator[Answer] | None:
+        """The answers that the model covers, lazily, or None if it covers the whole subproblem."""
+        return None
+
+    def meanings(self) -> list[str]:
+        """What each variable says when it is 1."""
+        return [str(label) for label in self.bqm.variables]
+
+    def decode_samples(self, samples: Any) -> Answers:
+        """Decode a ``dimod.SampleSet``, or anything that ``dimod.as_samples`` takes."""
+        return self.decode(read_bits(samples, list(self.bqm.variables)))
+
+
+class PricingQubo(Qubo[Route, list[Route]]):
+    """An answer is an elementary route, and its true cost is its reduced cost.
+
+    The empty route costs 0 and is never decoded. A model that leaves capacity to its soft term
+    also covers overloaded routes, which then cost what they would in a large enough vehicle.
+    """
+
+    problem: PricingProblem
+
+
+class SeparationQubo(Qubo[Bools, Bools]):
+    """An answer is a customer set S, as a row of flags over all nodes; it may be empty.
+
+    Its true cost is the slack of its fractional cut: the value of the routes that touch S, less
+    D(S) / K. The rounded cut is violated when that slack is below ceil(D(S) / K) - D(S) / K.
+    """
+
+    problem: SeparationProblem
+
+
+def read_bits(samples: Any, labels: Sequence[Any]) -> Bools:
+    """Samples of bits or spins, with the variables in any order, as columns for ``labels``."""
+    import dimod
+
+    try:
+        values, found = dimod.as_samples(samples)
+        if not len(values):
+            return np.zeros((0, len(labels)), np.bool_)
+        column = {label: index for index, label in enumerate(found)}
+        return np.asarray(values[:, [column[label] for label in labels]] > 0)
+    except KeyError as error:
+        raise InputError(f"the samples lack the variable {error.args[0]!r}") from None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the samples cannot be read: {error}") from None
+
+
+def distinct_rows(bits: Bools) -> Bools:
+    """Each row once, in the order of first appearance."""
+    if not bits.size:
+        return bits[:1]
+    packed = np.ascontiguousarray(np.packbits(bits, axis=1))
+    _, first = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)
+    return bits[np.sort(first)]
+
+
+def dense_bqm(linear: Floats, pairs: Floats, offset: float = 0.0) -> "dimod.BinaryQuadraticModel":
+    """A BQM on 0..n-1 with the energy ``offset + linear @ x + x @ pairs @ x``."""
+    import dimod
+
+    upper = np.triu(pairs + pairs.T, 1)
+    rows, columns = np.nonzero(upper)
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        linear + pairs.diagonal(), (rows, columns, upper[rows, columns]), offset, "BINARY"
+    )
