@@ -1,0 +1,142 @@
+"""The contract between a solver and whatever samples its models."""
+
+import abc
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dimod
+import numpy as np
+
+from qvrp_backends.description import Description, Kind, Settings
+from qvrp_backends.errors import TooLargeError
+from qvrp_backends.meter import Meter
+from qvrp_backends.models import Bits, no_samples, to_sampleset
+
+DEFAULT_READS = 100
+
+
+@dataclass(frozen=True)
+class Request:
+    """What one batch call asks for. All its randomness comes from ``rng``."""
+
+    reads: int
+    rng: np.random.Generator
+    stop: Callable[[], bool]
+
+    def seed(self) -> int:
+        """A fresh seed in the range that every vendor's sampler accepts."""
+        return int(self.rng.integers(1, 2**31 - 1))
+
+
+class Backend(dimod.Sampler):
+    """A ``dimod.Sampler`` that knows its size and its kind, and takes many models in one job.
+
+    ``kind`` is "simulated" if it stands in for a quantum device. ``max_variables`` is a hard
+    limit, and ``preferred_variables`` the size at which it works well.
+    """
+
+    def __init__(self, description: Description, settings: Settings) -> None:
+        self.spec: str = description.spec
+        self.kind: Kind = description.kind
+        self.max_variables: int | None = description.max_variables
+        self.preferred_variables: int = description.preferred_variables
+        self._description = description
+        self._fixed_reads = settings.num_reads
+        self._meter = Meter(description.max_jobs, description.max_seconds)
+        self._qubos = 0
+        self._samples = 0
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} back end {self.spec}>"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"num_reads": [], "seed": []}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {"kind": self.kind, "max_variables": self.max_variables}
+
+    @property
+    def notice(self) -> str | None:
+        """What to tell the user before the first job that costs money."""
+        if self.kind != "hardware":
+            return None
+        return (
+            f"{self.spec} runs on quantum hardware, for at most {self._meter.max_jobs} jobs and "
+            f"{self._meter.max_seconds:g} device seconds (options max_jobs and max_seconds)"
+        )
+
+    def usage(self) -> dict[str, Any]:
+        """Running totals, ready for JSON. Keys that end in ``seconds`` differ from run to run."""
+        return {
+            "jobs": self._meter.jobs,
+            "device_seconds": self._meter.seconds,
+            "qubos": self._qubos,
+            "samples": self._samples,
+        }
+
+    def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
+        """Sample one model, with the ``seed`` and ``num_reads`` of ``sample_batch``."""
+        return self.sample_batch([bqm], **self.remove_unknown_kwargs(**parameters))[0]
+
+    def sample_batch(
+        self,
+        bqms: Iterable[dimod.BinaryQuadraticModel],
+        *,
+        seed: int | None = None,
+        num_reads: int | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> list[dimod.SampleSet]:
+        """One sample set for each model, with its vartype and with columns in its order.
+
+        A count of reads in the config string wins over ``num_reads``. Once ``stop`` returns true
+        the call ends early, and sample sets may be short or empty.
+        """
+        models = list(bqms)
+        if num_reads is not None and num_reads < 1:
+            raise ValueError(f"num_reads must be at least 1, not {num_reads}")
+        largest = max((bqm.num_variables for bqm in models), default=0)
+        if self.max_variables is not None and largest > self.max_variables:
+            raise TooLargeError(
+                f"the model has {largest} variables, but {self.spec} takes at most "
+                f"{self.max_variables}; use a smaller model or a larger back end"
+            )
+        reads = self._fixed_reads or num_reads or DEFAULT_READS
+        request = Request(reads, np.random.default_rng(seed), stop or (lambda: False))
+        if request.stop():
+            return [no_samples(bqm) for bqm in models]
+        filled = [bqm for bqm in models if bqm.num_variables]
+        drawn = self._run(filled, request) if filled else []
+        self._qubos += len(drawn)
+        self._samples += sum(int(samples.record.num_occurrences.sum()) for samples in drawn)
+        answers = iter(drawn)
+        return [
+            next(answers) if bqm.num_variables else to_sampleset(bqm, np.zeros((reads, 0)))
+            for bqm in models
+        ]
+
+    @abc.abstractmethod
+    def _run(
+        self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
+    ) -> list[dimod.SampleSet]:
+        """Sample models that fit and are not empty, passing each job through the meter."""
+
+
+class LocalBackend(Backend):
+    """A back end that takes the models of a batch in turn, on this computer."""
+
+    def _run(
+        self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
+    ) -> list[dimod.SampleSet]:
+        with self._meter.local_job():
+            drawn = [None if request.stop() else self._draw(bqm, request) for bqm in bqms]
+        return [
+            no_samples(bqm) if bits is None else to_sampleset(bqm, bits)
+            for bqm, bits in zip(bqms, drawn, strict=True)
+        ]
+
+    @abc.abstractmethod
+    def _draw(self, bqm: dimod.BinaryQuadraticModel, request: Request) -> Bits:
+        """One row for each read, with columns in the model's order."""

@@ -1,0 +1,1 @@
+"""Back ends that run on this computer and imitate no device."""

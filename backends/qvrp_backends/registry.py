@@ -1,0 +1,114 @@
+"""The names that a config string can start with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from qvrp_backends.classical.settings import AnnealingSettings, RandomSettings, TabuSettings
+from qvrp_backends.description import Description, Settings
+from qvrp_backends.errors import SpecError, UnavailableError
+from qvrp_backends.spec import Spec, check_options, parse, unknown
+
+if TYPE_CHECKING:
+    import dimod
+
+    from qvrp_backends.backend import Backend
+    from qvrp_backends.plugins import Plugin
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """``factory`` is imported only at the start, and called with description, settings, target."""
+
+    settings: type[Settings]
+    factory: str
+    describer: Callable[[Spec, Any], Description]
+
+    def describe(self, spec: Spec) -> Description:
+        return self.describer(spec, check_options(spec, self.settings))
+
+    def start(self, spec: Spec) -> Any:
+        settings = check_options(spec, self.settings)
+        description = self.describer(spec, settings)
+        try:
+            return resolve_name(self.factory)(description, settings, spec.target)
+        except ImportError as error:
+            module = (error.name or "").partition(".")[0]
+            remedy = "qvrp[ibm]" if module == "qiskit_ibm_runtime" else "qvrp"
+            raise UnavailableError(
+                f'{spec} needs a package that is missing ({error}); run pip install "{remedy}"'
+            ) from error
+
+
+def _describe_classical(spec: Spec, settings: Settings) -> Description:
+    targets = ["sparse"] if spec.name == "random" else []
+    if spec.target is not None and spec.target not in targets:
+        raise unknown(f"a target of {spec.name}", spec.target, targets)
+    if "ones" in spec.options and spec.target is None:
+        raise SpecError("the option ones belongs to random:sparse")
+    return settings.describe(spec)
+
+
+def _classical(settings: type[Settings], factory: str) -> Builtin:
+    return Builtin(settings, f"qvrp_backends.classical.{factory}", _describe_classical)
+
+
+BUILTINS = {
+    "neal": _classical(AnnealingSettings, "annealing:AnnealingBackend"),
+    "sqa": _classical(AnnealingSettings, "annealing:PathIntegralBackend"),
+    "tabu": _classical(TabuSettings, "tabu:TabuBackend"),
+    "random": _classical(RandomSettings, "controls:RandomBackend"),
+}
+
+
+def get(spec: "str | dimod.Sampler") -> "Backend | None":
+    """Start the back end that a config string names, or wrap a sampler. "none" gives None.
+
+    Raises SpecError for a wrong string and UnavailableError if the back end cannot start.
+    """
+    if not isinstance(spec, str):
+        return _wrap(spec)
+    parsed = parse(spec)
+    entry = _find(parsed)
+    backend: Backend | None = None if entry is None else entry.start(parsed)
+    return backend
+
+
+def describe(spec: "str | dimod.Sampler") -> Description | None:
+    """Check a config string and tell its kind, sizes and cap, with no device and no network."""
+    if not isinstance(spec, str):
+        return _wrap(spec)._description
+    parsed = parse(spec)
+    entry = _find(parsed)
+    return None if entry is None else entry.describe(parsed)
+
+
+def _find(spec: Spec) -> "Builtin | Plugin | None":
+    if spec.name == "none":
+        if spec.target or spec.options:
+            raise SpecError("the back end none takes no target and no options")
+        return None
+    if spec.name in BUILTINS:
+        return BUILTINS[spec.name]
+    from qvrp_backends import plugins
+
+    points = plugins.installed()
+    if spec.name not in points:
+        raise unknown("a back end", spec.name, dict.fromkeys([*BUILTINS, "none", *points]))
+    return plugins.Plugin(points[spec.name])
+
+
+def _wrap(sampler: object) -> "Backend":
+    from qvrp_backends.backend import Backend
+    from qvrp_backends.plain import PlainBackend
+
+    if isinstance(sampler, Backend):
+        return sampler
+    if isinstance(sampler, type):
+        raise SpecError(f"a back end is a sampler, not its class: write {sampler.__name__}()")
+    if not callable(getattr(sampler, "sample", None)):
+        raise SpecError(
+            f"a back end is a config string or a dimod.Sampler, not {type(sampler).__name__}"
+        )
+    return PlainBackend(sampler, type(sampler).__name__, Settings(), owned=False)
