@@ -1,0 +1,117 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qvrp.formats.atomic import StrPath
+    from qvrp.problem import Instance
+
+FILE_HELP = "an instance: VRPLIB, a CSV of stops, or JSON"
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argparse type."""
+
+    def convert(text: str) -> int:
+        if not (text.isascii() and text.isdigit()) or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(text)
+
+    return convert
+
+
+def positive_number(text: str) -> float:
+    """An argparse type."""
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return number
+
+
+def _penalty(text: str) -> str | float:
+    if text in ("paper", "tight"):
+        return text
+    try:
+        return positive_number(text)
+    except argparse.ArgumentTypeError as error:
+        raise argparse.ArgumentTypeError(f"{error}, nor paper or tight") from None
+
+
+def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that ``read_instance`` needs. The command adds its own FILE argument."""
+    add = parser.add_argument_group("instance").add_argument
+    add("--vehicles", type=whole_number(1), metavar="K", help="use at most K routes")
+    add("--min-vehicles", type=whole_number(0), metavar="K", help="use at least K routes")
+    add("--capacity", type=positive_number, metavar="Q", help="vehicle capacity; a CSV needs it")
+    add("--rounding", choices=("nearest", "none"), help="of distances (default: as the file says)")
+    add("--matrix", metavar="CSV", help="road distances between the stops of a CSV")
+
+
+def read_instance(args: argparse.Namespace, path: "StrPath") -> "Instance":
+    from qvrp.formats import read
+
+    return read(
+        path,
+        vehicles=args.vehicles,
+        min_vehicles=args.min_vehicles,
+        rounding=args.rounding,
+        capacity=args.capacity,
+        matrix=args.matrix,
+    )
+
+
+def add_backend_arguments(parser: argparse.ArgumentParser) -> None:
+    """One back end for a run. Flags that are left out stay None."""
+    add = parser.add_argument_group("back end").add_argument
+    add("-b", "--backend", metavar="SPEC", help="such as neal (default), qaoa:aer, dwave or none")
+    add("--pricing-backend", metavar="SPEC", help="overrides --backend for pricing")
+    add("--separation-backend", metavar="SPEC", help="overrides --backend for separation")
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("QUBO models").add_argument
+    add(
+        "--pricing-model",
+        choices=("auto", "slots", "domain-wall", "moves"),
+        help="default: auto, a model that fits the back end",
+    )
+    add("--separation-model", choices=("auto", "fractional", "rounded"), help="default: auto")
+    add_penalty_argument(add)
+
+
+def add_penalty_argument(add: Callable[..., object]) -> None:
+    """``add`` is the ``add_argument`` of a parser or of a group."""
+    add(
+        "--penalty",
+        type=_penalty,
+        metavar="paper|tight|NUMBER",
+        help="constraint weight in slots and domain-wall (default: tight)",
+    )
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add("--time-limit", type=positive_number, metavar="S", help="stop after S seconds")
+    add("--memory-limit", type=whole_number(1), metavar="MB", help="for labels (default: 1024)")
+    add("--exact-pricer", choices=("labeling", "cpsat"), help="default: labeling")
+    add("--lp", choices=("glop", "highs"), help="solver of the master LP (default: glop)")
+    add("--seed", type=whole_number(0), metavar="N", help="repeats a run (default: 0)")
+
+
+def solver_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments for ``solve`` or ``bound`` that the user gave."""
+    from qvrp.search.options import Options
+
+    given = {name: getattr(args, name, None) for name in Options.model_fields}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--quiet", action="store_true", help="show no progress, only warnings")
