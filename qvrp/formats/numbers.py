@@ -4,8 +4,11 @@ import math
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from qvrp.errors import InputError
 from qvrp.formats.text import quote
+from qvrp.problem.arrays import Floats
 
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -24,13 +27,13 @@ def is_number(text: str) -> bool:
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark of the first number that can be read in one way only, such as 2,5 or 0.125."""
+    """The mark of the numbers that read in one way only, such as 2,5 or 0.125, if they agree."""
+    shown: set[str] = set()
     for text in texts:
         if "." in text or "," in text:
             marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
-            if len(marks) == 1:
-                return marks[0]
-    return None
+            shown.update(marks if len(marks) == 1 else ())
+    return shown.pop() if len(shown) == 1 else None
 
 
 def parse_number(text: str, what: str, mark: str | None = None) -> float:
@@ -55,6 +58,20 @@ def parse_number(text: str, what: str, mark: str | None = None) -> float:
     if not math.isfinite(value := values.pop()):
         raise InputError(f"{what} is {quote(text)}, which is too large")
     return value
+
+
+def parse_plain(text: str, what: str) -> float:
+    """For formats that prescribe a decimal point, where only a comma leaves room for doubt."""
+    return parse_number(text, what, None if "," in text else ".")
+
+
+def parse_in_bulk(texts: list[str]) -> Floats | None:
+    """The fast way through a large matrix. None unless all are finite, with a decimal point."""
+    try:
+        numbers = np.array(texts, np.float64)
+    except ValueError:
+        return None
+    return numbers if np.isfinite(numbers).all() and "_" not in "".join(texts) else None
 
 
 def format_number(value: float) -> str:

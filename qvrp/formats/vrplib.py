@@ -9,10 +9,10 @@ from qvrp.errors import InputError
 from qvrp.formats import distances
 from qvrp.formats.distances import EDGE_WEIGHT_TYPES, Rounding
 from qvrp.formats.draft import Draft, depot_first
-from qvrp.formats.numbers import format_number, parse_number
+from qvrp.formats.numbers import format_number, parse_plain
 from qvrp.formats.text import quote
 from qvrp.formats.vrplib_matrix import read_matrix
-from qvrp.formats.vrplib_scan import Scan, Section, plain_mark, scan
+from qvrp.formats.vrplib_scan import Scan, Section, scan
 from qvrp.problem import Instance
 from qvrp.problem.arrays import Floats, Ints
 
@@ -55,7 +55,7 @@ def _first_id(found: Scan) -> int:
 
 
 def _node_id(word: str, line: int, ids: range) -> int:
-    node = parse_number(word, f"line {line}: the node number", ".")
+    node = parse_plain(word, f"line {line}: the node number")
     if not node.is_integer() or int(node) not in ids:
         raise InputError(
             f"line {line}: there is no node {word[:40]}; with DIMENSION {len(ids)} "
@@ -94,7 +94,7 @@ def _node_rows(
         if node in rows:
             raise InputError(f"line {line}: node {node} is already on line {rows[node].line}")
         values = [
-            parse_number(word, f"line {line}: {column}", plain_mark(word))
+            parse_plain(word, f"line {line}: {column}")
             for column, word in zip(columns, words[1:], strict=True)
         ]
         rows[node] = _Row(line, values)

@@ -1,14 +1,13 @@
 """The EDGE_WEIGHT_SECTION in each of its nine layouts."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from qvrp.errors import InputError
-from qvrp.formats.numbers import parse_number
+from qvrp.formats.numbers import parse_in_bulk, parse_plain
 from qvrp.formats.text import quote
-from qvrp.formats.vrplib_scan import Header, Section, plain_mark, rows_of
+from qvrp.formats.vrplib_scan import Header, Section, rows_of
 from qvrp.problem.arrays import Floats
 
 # Whether the numbers fill the lower triangle row by row, and whether the diagonal is among them.
@@ -67,13 +66,11 @@ def _chunks(section: Section) -> Iterator[tuple[int, str]]:
 
 
 def _numbers(first: int, chunk: str) -> Floats:
-    with suppress(ValueError):
-        numbers = np.array(chunk.split(), np.float64)
-        if "_" not in chunk and np.isfinite(numbers).all():
-            return numbers
+    if (numbers := parse_in_bulk(chunk.split())) is not None:
+        return numbers
     return np.array(
         [
-            parse_number(word, f"line {line}: a distance", plain_mark(word))
+            parse_plain(word, f"line {line}: a distance")
             for line, words in rows_of(first, chunk)
             for word in words
         ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qvrp.errors import InputError
 from qvrp.formats import vrplib_keywords as keywords
 from qvrp.formats.draft import check_size
-from qvrp.formats.numbers import parse_number
+from qvrp.formats.numbers import parse_plain
 from qvrp.formats.text import quote
 
 # Only lines that hold no data are visited one by one: a matrix may have millions of the others.
@@ -24,7 +24,7 @@ class Header(NamedTuple):
     value: str
 
     def number(self) -> float:
-        return parse_number(self.value, f"line {self.line}: {self.key}", plain_mark(self.value))
+        return parse_plain(self.value, f"line {self.line}: {self.key}")
 
     def count(self, least: int) -> int:
         number = self.number()
@@ -54,11 +54,6 @@ def rows_of(first: int, block: str) -> Iterator[tuple[int, list[str]]]:
     for line, text in enumerate(block.split("\n"), first):
         if words := _SEPARATORS.sub(" ", text).split():
             yield line, words
-
-
-def plain_mark(word: str) -> str | None:
-    """The format prescribes a decimal point, so only a comma leaves room for doubt."""
-    return None if "," in word else "."
 
 
 @dataclass

@@ -1,0 +1,65 @@
+"""Instances, solutions and results as JSON: the fields of their models, and a version."""
+
+import json
+import re
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from qvrp.errors import InputError
+from qvrp.formats.draft import check_size
+from qvrp.formats.text import quote
+from qvrp.problem.instance import explain
+
+FORMAT_VERSION = 1
+
+_Model = TypeVar("_Model", bound=BaseModel)
+_DEMANDS = re.compile(r'"demands"\s*:\s*\[([^\]]*)')
+
+
+def is_json(text: str) -> bool:
+    return re.match(r"\s*\{", text) is not None
+
+
+def parse_document(text: str) -> dict[str, Any]:
+    """The fields of a document. One without a version is taken to be of the first."""
+    if demands := _DEMANDS.search(text):  # parsing a huge matrix would take gigabytes
+        nodes = demands[1].count(",") + 1
+        check_size(nodes, f"there are {nodes} demands")
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or holds an overlong number") from None
+    if not isinstance(fields, dict):
+        raise InputError("the JSON must be one object, in curly brackets")
+    if (version := fields.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"format_version is {quote(json.dumps(version))}, but this release of qvrp reads "
+            f"{FORMAT_VERSION}; a newer one may read it"
+        )
+    return fields
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the key {quote(key)} appears twice")
+        fields[key] = value
+    return fields
+
+
+def build(model: type[_Model], fields: dict[str, Any]) -> _Model:
+    try:
+        return model(**fields)
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+
+
+def format_document(model: BaseModel) -> str:
+    """One line for each key, so that the small ones can be read beside a large matrix."""
+    fields = {"format_version": FORMAT_VERSION} | model.model_dump(mode="json")
+    lines = (f'  "{key}": {json.dumps(value)}' for key, value in fields.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
