@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -16,8 +17,7 @@ _DELIMITERS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'\s*"?sep=([^"\n])', re.IGNORECASE)  # Excel's own first line
 _LINE = re.compile(r".*\n|.+")
 
-#: A header is looked for in this many rows.
-TOP_ROWS = 50
+_TOP_ROWS = 50  # a header is looked for in this many
 
 
 class Row(NamedTuple):
@@ -58,10 +58,8 @@ class Sheet:
     def top(self) -> list[Row]:
         """The first rows, or as many as make sense with this delimiter."""
         rows: list[Row] = []
-        try:
-            rows.extend(islice(self.rows(), TOP_ROWS))
-        except InputError:
-            pass
+        with suppress(InputError):
+            rows.extend(islice(self.rows(), _TOP_ROWS))
         return rows
 
     def decimal_mark(self, numbers: Iterable[str]) -> str | None:

@@ -24,7 +24,8 @@ _HEADINGS = {
 
 # Matched against the start of a heading.
 _CONSTRAINTS = {
-    r".*window|tw(start|end|early|late|open|close|from|to|$)|earliest|latest|deadline": "time windows",
+    r".*window|tw(start|end|early|late|open|close|from|to|$)": "time windows",
+    r"earliest|latest|deadline": "time windows",
     r"(ready|due|open|opening|close|closing|start|end)(time|date|hours|s?$)": "time windows",
     r"service(time|duration|min|sec|$)": "service times",
     r"pickup|backhaul": "pickups",

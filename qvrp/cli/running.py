@@ -1,0 +1,49 @@
+"""What ``solve`` and ``bound`` share: their options, their clock and their ways of being ended."""
+
+import argparse
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from qvrp.cli import shared
+from qvrp.errors import Interrupted
+
+_Outcome = TypeVar("_Outcome")
+
+_LEAST_SECONDS = 0.5  # left for the run even if reading the file has used up the limit
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=shared.FILE_HELP)
+    shared.add_output_arguments(parser)
+    shared.add_instance_arguments(parser)
+    shared.add_backend_arguments(parser)
+    shared.add_model_arguments(parser)
+    shared.add_search_arguments(parser)
+
+
+def run_to_the_end(
+    job: Callable[..., _Outcome], args: argparse.Namespace, started: float
+) -> tuple[_Outcome, bool]:
+    """Call ``job`` with the user's options. Returns its result, and whether it was interrupted.
+
+    The time limit counts from ``started``, because users time the command and not the search.
+    """
+    options: dict[str, Any] = shared.solver_options(args)
+    if limit := args.time_limit:
+        options["time_limit"] = max(
+            limit - (time.monotonic() - started), min(limit, _LEAST_SECONDS)
+        )
+
+    # Batch schedulers end a job with SIGTERM, which deserves the same last words as Ctrl-C.
+    in_charge = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_charge else None
+    try:
+        return job(**options), False
+    except Interrupted as interruption:
+        return interruption.result, True
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,81 @@
+"""``qvrp solve``: optimal routes, and the proof."""
+
+import argparse
+import logging
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qvrp.cli import running, shared
+from qvrp.cli.messages import say
+from qvrp.errors import InputError
+
+if TYPE_CHECKING:
+    from qvrp.problem import Instance, Solution
+    from qvrp.search.result import Progress, Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", metavar="X.sol", help="keep the best routes in this file as they come")
+    add("--initial", metavar="X.sol", help="start from these routes")
+    add("--plot", metavar="X.png", help="draw the routes, and the progress in X-progress.png")
+    add("--root-only", action="store_true", help="choose among the root's routes; no branching")
+    running.add_run_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    started = time.monotonic()
+    from qvrp.cli.outputs import PlotFiles, SolutionFile
+    from qvrp.report.progress import ProgressTable
+
+    inputs = [args.file, args.matrix]
+    output = SolutionFile(args.output, inputs) if args.output is not None else None
+    plots = PlotFiles(args.plot, inputs) if args.plot is not None else None
+    instance = shared.read_instance(args, args.file)
+    initial = _read_initial(instance, args.initial) if args.initial is not None else None
+    from qvrp.search.api import solve  # only now, so that bad input is refused at once
+
+    listeners = [output, None if args.quiet else ProgressTable(say)]
+    job = partial(solve, instance, initial=initial, on_progress=_broadcast(listeners))
+    result, interrupted = running.run_to_the_end(job, args, started)
+
+    # The stack runs these last to first, each even if another fails: a full disk must not cost
+    # the printed routes, nor a closed pipe the file.
+    with ExitStack() as deliveries:
+        if plots:
+            deliveries.callback(plots.finish, instance, result)
+        deliveries.callback(_print, instance, result, as_json=args.json)
+        if output:
+            deliveries.callback(output.finish, result)
+    return 130 if interrupted else 0 if result.routes else 1
+
+
+def _read_initial(instance: "Instance", path: str) -> "Solution":
+    from qvrp.formats import read_solution
+    from qvrp.problem.solution import faults
+
+    solution = read_solution(path)
+    if found := faults(instance, solution.routes):
+        raise InputError(f"{path} is no solution of this instance: {'; '.join(found[:3])}")
+    return solution
+
+
+def _broadcast(
+    listeners: "list[Callable[[Progress], None] | None]",
+) -> "Callable[[Progress], None]":
+    def on_progress(progress: "Progress") -> None:
+        for listener in filter(None, listeners):
+            listener(progress)
+
+    return on_progress
+
+
+def _print(instance: "Instance", result: "Result", *, as_json: bool) -> None:
+    from qvrp.report.summary import fleet_hint, solve_summary
+
+    print(result.model_dump_json() if as_json else solve_summary(instance, result), flush=True)
+    if as_json and (hint := fleet_hint(instance, result)):
+        logging.getLogger("qvrp").info(hint)

@@ -1,0 +1,162 @@
+"""What ``solve``, ``bound`` and ``check`` print for a person to read."""
+
+import math
+import re
+from typing import TYPE_CHECKING
+
+from qvrp.problem import Instance, Route
+from qvrp.problem.solution import true_cost
+from qvrp.report.wording import amount, counted, percent, printable
+from qvrp.search.result import BoundResult, PricingReport, Result, SeparationReport
+from qvrp.tolerances import RELATIVE_GAP
+
+if TYPE_CHECKING:
+    from qvrp.study.check import CheckResult
+
+_STOPPED = {
+    "time limit": "Stopped at the time limit",
+    "memory limit": "Stopped at the memory limit",
+    "interrupted": "Interrupted",
+    "root only": "Stopped after the root node",
+    "numerical trouble": "Stopped by numerical trouble",
+}
+_KINDS = {
+    "classical": "classical",
+    "simulated": "simulated, no quantum hardware",
+    "hardware": "quantum hardware",
+}
+_MOST_FAULTS = 20
+
+
+def solve_summary(instance: Instance, result: Result) -> str:
+    routes = [_route(instance, number, route) for number, route in enumerate(result.routes, 1)]
+    search = f"{counted(result.nodes, 'node')} in {result.seconds:.2f} s, seed {result.seed}"
+    return _paragraphs(
+        [_heading(instance), _verdict(instance, result)],
+        routes,
+        [f"Search:     {search}", *_contributions(result)],
+        [hint] if (hint := fleet_hint(instance, result)) else [],
+    )
+
+
+def bound_summary(instance: Instance, result: BoundResult) -> str:
+    if result.status == "infeasible":
+        lines = ["Infeasible: not even the LP relaxation has a solution."]
+    elif result.status == "converged":
+        lines = [f"Lower bound {amount(result.lower_bound)}, the optimum of the root LP."]
+    else:
+        lines = [
+            f"{_stopped(result)}: lower bound {amount(result.lower_bound)}. "
+            "It is valid, but the root LP may be higher."
+        ]
+    if result.cuts:
+        before = amount(result.bound_before_cuts)
+        lines.append(f"Before {counted(result.cuts, 'capacity cut')}, the bound was {before}.")
+    if result.lp_at_handover is not None and result.pricing.backend_kind != "none":
+        value = amount(result.lp_at_handover)
+        lines.append(f"The LP stood at {value} (no bound) when the sampler first found nothing.")
+    return _paragraphs(
+        [_heading(instance), *lines],
+        [f"Time:       {result.seconds:.2f} s, seed {result.seed}", *_contributions(result)],
+    )
+
+
+def check_summary(verdict: "CheckResult") -> str:
+    routes = counted(len(verdict.routes), "route")
+    if verdict.ok:
+        claim = "" if verdict.claimed_cost is None else ", as claimed"
+        return f"OK: feasible, with {routes} and cost {amount(verdict.cost)}{claim}."
+    lines = [f"  {printable(fault)}" for fault in verdict.faults[:_MOST_FAULTS]]
+    if (more := len(verdict.faults) - _MOST_FAULTS) > 0:
+        lines.append(f"  and {more} more; --json lists them all")
+    heading = "feasible, but the cost is wrong" if verdict.feasible else "not feasible"
+    return "\n".join([f"FAILED: {heading}.", *lines])
+
+
+def fleet_hint(instance: Instance, result: Result) -> str | None:
+    """Published optima of files such as A-n32-k5 often assume the route count in the name."""
+    match = re.search(r"-k([0-9]{1,4})\b", instance.name)
+    if match is None or not result.routes or len(result.routes) == (named := int(match[1])):
+        return None
+    if not max(1, instance.min_vehicles) <= named <= (instance.vehicles or named):
+        return None  # the user has chosen another fleet
+    return (
+        f"Hint: this solution has {counted(len(result.routes), 'route')}; the -k{named} in the "
+        f"name is no limit. For exactly {named}, add --vehicles {named} --min-vehicles {named}."
+    )
+
+
+def _paragraphs(*paragraphs: list[str]) -> str:
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
+
+
+def _heading(instance: Instance) -> str:
+    facts = [counted(instance.customers, "customer"), f"capacity {amount(instance.capacity)}"]
+    if instance.vehicles == instance.min_vehicles:
+        facts.append(f"exactly {counted(instance.min_vehicles, 'vehicle')}")
+    else:
+        if instance.min_vehicles:
+            facts.append(f"at least {counted(instance.min_vehicles, 'vehicle')}")
+        if instance.vehicles:
+            facts.append(f"at most {counted(instance.vehicles, 'vehicle')}")
+    return f"{instance.name or 'Instance'}: {', '.join(facts)}"
+
+
+def _stopped(result: Result | BoundResult) -> str:
+    return _STOPPED[result.stopped] if result.stopped else "Stopped"
+
+
+def _verdict(instance: Instance, result: Result) -> str:
+    if result.status == "infeasible":
+        return f"Infeasible: {(result.infeasibility or 'no solution exists').rstrip('.')}."
+    bound = f"lower bound {amount(result.lower_bound)}"
+    if result.status == "unknown":
+        return f"{_stopped(result)} with no routes found; {bound}. There may still be a solution."
+    found = f"{amount(result.cost)} with {counted(len(result.routes), 'route')}"
+    if result.status == "feasible":
+        return f"{_stopped(result)}: cost {found}, not proven; {bound}, gap {percent(result.gap)}."
+    if instance.integer_costs:
+        return f"Cost {found}, proven optimal ({bound})."
+    return f"Cost {found}, proven optimal to a relative tolerance of {RELATIVE_GAP:g} ({bound})."
+
+
+def _route(instance: Instance, number: int, route: Route) -> str:
+    load = math.fsum(instance.demands[stop] for stop in route)
+    cost = true_cost(instance, (route,))
+    if instance.stop_names:
+        stops = " -> ".join(instance.stop_names[stop] for stop in (0, *route, 0))
+    else:
+        stops = " ".join(map(str, route))
+    return f"Route #{number}: {stops}  (load {amount(load)}, cost {amount(cost)})"
+
+
+def _contributions(result: Result | BoundResult) -> list[str]:
+    pricing, separation = result.pricing, result.separation
+    return [
+        *_part("Pricing", pricing, "column", pricing.sampler_columns, pricing.heuristic_columns),
+        *_part("Separation", separation, "cut", separation.sampler_cuts, separation.heuristic_cuts),
+    ]
+
+
+def _part(
+    title: str, report: PricingReport | SeparationReport, noun: str, sampled: int, heuristic: int
+) -> list[str]:
+    """Who found what. The classical share stands beside the sampler's, so that neither misleads."""
+    lines = []
+    if report.backend_kind != "none":
+        sampler = f"{report.backend} ({_KINDS[report.backend_kind]})"
+        if report.sampler_calls:
+            lines.append(
+                f"{sampler} found {counted(sampled, noun)} in "
+                f"{counted(report.sampler_calls, f'{report.model} QUBO')} of up to "
+                f"{counted(report.max_variables, 'variable')}, in {report.sampler_seconds:.2f} s"
+            )
+        else:
+            lines.append(f"{sampler} sampled no QUBO")
+    if report.sampler_failure:
+        lines.append(f"the back end was dropped during the run: {report.sampler_failure}")
+    classical = [counted(report.exact_calls, "exact call")]
+    if report.heuristic_calls:
+        classical.insert(0, f"classical heuristics found {counted(heuristic, noun)}")
+    lines.append("; ".join(classical))
+    return [f"{'' if at else title + ':':<12}{line}" for at, line in enumerate(lines)]
