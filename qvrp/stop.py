@@ -11,6 +11,10 @@ class Stopped(Exception):
     """Unwinds the search once the stop signal is set. Never reaches the user."""
 
 
+class TooHard(Exception):
+    """Labeling would outgrow its memory or its allowance of work. It has proved nothing."""
+
+
 class Stop:
     """Set from another thread at the time limit or on Ctrl-C. Calling it tells whether it is."""
 

@@ -1,20 +1,18 @@
 """Running counts of what pricing and separation did. Results hold frozen copies."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+Role = Literal["sampler", "heuristic", "exact"]
 
 
 @dataclass
 class Tally:
     """The counts of one kind of subproblem. ``found`` means columns or cuts that the LP took."""
 
-    exact_calls: int = 0
-    exact_seconds: float = 0.0
-    heuristic_calls: int = 0
-    heuristic_found: int = 0
-    heuristic_seconds: float = 0.0
-    sampler_rounds: int = 0
-    sampler_found: int = 0
-    sampler_seconds: float = 0.0
+    rounds: Counter[Role] = field(default_factory=Counter)
+    found: Counter[Role] = field(default_factory=Counter)
 
     # The rest is kept by the sampled pricer or separator, which alone sees the QUBOs.
     model: str | None = None

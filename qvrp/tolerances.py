@@ -1,7 +1,7 @@
 """Every numerical tolerance of the solver."""
 
 #: With decimal costs, "optimal" means that no solution is cheaper by this share of the cost.
-RELATIVE_GAP = 1e-6
+RELATIVE_GAP = 1e-7
 
 #: With integer costs, a bound is rounded up only once it passes an integer by this much.
 ROUNDING_MARGIN = 1e-2

@@ -1,0 +1,56 @@
+"""What the master asks of an LP solver."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qvrp.problem.arrays import Bools, Floats
+from qvrp.stop import Stop
+
+#: Coefficients, one line for each column of the LP.
+Matrix = NDArray[np.int16]
+
+
+class NumericalTrouble(Exception):
+    """The LP solver cannot solve the master."""
+
+
+class Basis(NamedTuple):
+    columns: Bools
+    rows: Bools
+
+
+class LpSolution(NamedTuple):
+    objective: float
+    values: Floats
+    duals: Floats
+    iterations: int
+
+
+class LinearProgram(Protocol):
+    """Minimise over columns that are at least 0 and have no upper bound, with warm starts."""
+
+    def add_columns(self, costs: Floats, matrix: Matrix) -> None: ...
+
+    def add_rows(self, lower: Floats, upper: Floats, matrix: Matrix) -> None: ...
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
+
+    def basis(self) -> Basis:
+        """The basis of the last solve."""
+        ...
+
+    def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
+        """By the primal or the dual simplex method, from ``start`` or else the last basis."""
+        ...
+
+
+def open_lp(name: str, stop: Stop) -> LinearProgram:
+    if name == "highs":
+        from qvrp.master.highs import Highs
+
+        return Highs(stop)
+    from qvrp.master.glop import Glop
+
+    return Glop(stop)

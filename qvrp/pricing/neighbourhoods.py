@@ -1,0 +1,56 @@
+"""ng-neighbourhoods: which customers a path goes on remembering as it passes each node.
+
+A route may return to a customer only after forgetting it, so larger neighbourhoods mean fewer
+cycles, a better bound and slower labeling (Baldacci, Mingozzi and Roberti).
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from qvrp.problem import Route
+from qvrp.problem.arrays import Bools, Floats, RouteTable
+
+
+def nearest(distances: Floats, size: int) -> Bools:
+    """Each customer's neighbourhood is itself and its nearest customers, ``size`` in all."""
+    apart = distances + distances.T
+    apart[:, 0] = np.inf
+    np.fill_diagonal(apart, -np.inf)
+    neighbours = np.zeros(apart.shape, np.bool_)
+    np.put_along_axis(neighbours, np.argsort(apart, axis=1, kind="stable")[:, :size], True, axis=1)
+    return neighbours
+
+
+def is_elementary(route: Route) -> bool:
+    return len(set(route)) == len(route)
+
+
+def forbid_cycles(neighbours: Bools, routes: Iterable[Route], largest: int) -> Bools:
+    """Neighbourhoods grown to rule out the routes' cycles, as far as none passes ``largest``."""
+    grown = neighbours.copy()
+    cycles = [cycle for route in routes for cycle in _cycles(route)]
+    for customer, *between in sorted(cycles, key=len):
+        if (grown[between, customer] | (grown[between].sum(axis=1) < largest)).all():
+            grown[between, customer] = True
+    return grown
+
+
+def respects(neighbours: Bools, table: RouteTable) -> Bools:
+    """Which routes return to no customer that they still remember."""
+    sound = np.ones(len(table), np.bool_)
+    rows = np.arange(len(table))
+    memory = np.zeros((len(table), len(neighbours)), np.bool_)
+    for stops in table.T[1:-1]:
+        sound &= ~memory[rows, stops]
+        memory &= neighbours[stops]
+        memory[rows, stops] = stops > 0
+    return sound
+
+
+def _cycles(route: Route) -> Iterator[Route]:
+    last_seen: dict[int, int] = {}
+    for position, customer in enumerate(route):
+        if customer in last_seen:
+            yield route[last_seen[customer] : position]
+        last_seen[customer] = position

@@ -1,0 +1,67 @@
+"""Price-and-branch: CP-SAT chooses among the root's routes. Only the root's bound is proved."""
+
+import math
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from qvrp.pricing.enumeration import PoolPricer
+from qvrp.pricing.neighbourhoods import is_elementary
+from qvrp.problem import Route
+from qvrp.problem.arrays import arc_sums, to_routes, to_table
+from qvrp.search.node_loop import price_and_cut
+from qvrp.search.relaxation import Relaxation
+from qvrp.search.run import Run
+from qvrp.search.tree import root_node
+
+_MOST_LISTED_ROUTES = 3000
+_DETERMINISTIC_SECONDS = 20.0
+
+
+def price_and_branch(run: Run) -> None:
+    relaxation = Relaxation(run, root_node(run))
+    run.nodes = 1
+    price_and_cut(relaxation)
+    if not relaxation.pruned:
+        with run.timing("integer program"):
+            run.offer(_choose(run, _root_routes(relaxation)))
+    if relaxation.pruned:
+        run.lower_bound = math.inf
+
+
+def _root_routes(relaxation: Relaxation) -> list[Route]:
+    routes = [*relaxation.run.incumbent.routes, *to_routes(relaxation.master.table)]
+    if (pool := relaxation.node.pool) is not None:
+        costs = PoolPricer(pool, 0).reduced_costs(relaxation.pricing_problem())
+        routes += to_routes(pool[np.argsort(costs, kind="stable")[:_MOST_LISTED_ROUTES]])
+    routes += [(customer,) for customer in range(1, relaxation.run.instance.customers + 1)]
+    return list(dict.fromkeys(filter(is_elementary, routes)))
+
+
+def _choose(run: Run, routes: list[Route]) -> list[Route] | None:
+    instance, model = run.instance, cp_model.CpModel()
+    taken = [model.new_bool_var("") for _ in routes]
+    visitors: list[list[cp_model.IntVar]] = [[] for _ in instance.demands]
+    for route, variable in zip(routes, taken, strict=True):
+        model.add_hint(variable, route in run.incumbent.routes)
+        for customer in route:
+            visitors[customer].append(variable)
+    for variables in visitors[1:]:
+        model.add_exactly_one(variables)
+    most = instance.vehicles or instance.customers
+    model.add_linear_constraint(cp_model.LinearExpr.sum(taken), instance.min_vehicles, most)
+    costs = arc_sums(instance.distances, to_table(routes))
+    if not instance.integer_costs:
+        costs *= 1e9 / (costs.max() or 1.0)
+    model.minimize(cp_model.LinearExpr.weighted_sum(taken, np.rint(costs).astype(int).tolist()))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2
+    solver.parameters.max_deterministic_time = _DETERMINISTIC_SECONDS
+    solver.parameters.catch_sigint_signal = False
+    with run.stop.interrupting(solver.stop_search):
+        status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return [route for route, variable in zip(routes, taken, strict=True) if solver.value(variable)]

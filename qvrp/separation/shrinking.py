@@ -1,0 +1,28 @@
+"""Connected components and shrinking of the support graph."""
+
+import numpy as np
+
+from qvrp.problem.arrays import Bools, Floats
+from qvrp.tolerances import INTEGRALITY
+
+
+def components(linked: Bools) -> Bools:
+    """The connected sets of customers, one a row."""
+    group = np.arange(len(linked))
+    for tail, head in np.argwhere(np.triu(linked[1:, 1:])) + 1:
+        if group[tail] != group[head]:
+            group[group == group[head]] = group[tail]
+    return np.asarray(np.unique(group[1:])[:, None] == group)
+
+
+def shrink(flows: Floats) -> tuple[Bools, Floats]:
+    """Merge customers joined by a whole unit of flow: the groups, depot first, and their flows.
+
+    A violated set that splits such a group stays violated when it takes in the rest.
+    """
+    depot = np.arange(len(flows)) == 0
+    groups = np.vstack([depot, components(flows >= 1 - INTEGRALITY)])
+    members = groups.astype(float)
+    shrunk = members @ flows @ members.T
+    np.fill_diagonal(shrunk, 0.0)
+    return groups, shrunk

@@ -1,0 +1,131 @@
+"""Labeling, arc fixing and enumeration against a list of all routes."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from qvrp.pricing import graph as graph_module
+from qvrp.pricing import labeler as labeler_module
+from qvrp.pricing.arc_fixing import fix_arcs
+from qvrp.pricing.enumeration import PoolPricer, enumerate_routes
+from qvrp.pricing.labeler import Labeler
+from qvrp.pricing.labeling import LabelingPricer, NgPricer
+from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
+from qvrp.problem.arrays import to_routes, to_table
+from qvrp.stop import Stop, Stopped, TooHard
+from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem
+
+
+@pytest.fixture(params=["narrow buckets", "wide buckets and threads"])
+def buckets(request, monkeypatch):
+    """Wide buckets make customers lighter than a bucket, which then take turns."""
+    if request.param != "narrow buckets":
+        monkeypatch.setattr(graph_module, "BUCKETS", 3)
+        monkeypatch.setattr(labeler_module, "_THREAD_WORK", 0)
+
+
+def ng_routes(problem, neighbours):
+    """Every ng-route by plain recursion. Weightless customers are never forgotten."""
+    customers = range(1, problem.customers + 1)
+
+    def grow(route, memory, room):
+        for stop in customers:
+            if stop not in memory and problem.demands[stop] <= room:
+                kept = {v for v in memory if neighbours[stop, v] or not problem.demands[v]}
+                yield (*route, stop)
+                yield from grow((*route, stop), kept | {stop}, room - problem.demands[stop])
+
+    return grow((), set(), min(problem.capacity, problem.demands.sum()))
+
+
+def test_elementary_labeling_finds_the_cheapest_route(buckets):
+    for seed in range(150):
+        problem = random_pricing_problem(seed)
+        routes = all_routes(problem)
+        priced = LabelingPricer(Stop()).price(problem)
+        assert priced.floor == pytest.approx(min([0, *routes.values()])), seed
+        assert all(routes[route] < 0 for route in priced.routes)
+        if priced.floor < 0:
+            assert routes[priced.routes[0]] == pytest.approx(priced.floor)
+
+
+@pytest.mark.parametrize("bounded", [False, True])
+def test_ng_labeling_finds_the_cheapest_ng_route(buckets, bounded):
+    for seed in range(60):
+        problem = random_pricing_problem(seed, customers=4)
+        problem = problem.replace(capacity=min(problem.capacity, 7))
+        neighbours = nearest(problem.arc_costs, 2)
+        costs = [plain_reduced_cost(problem, route) for route in ng_routes(problem, neighbours)]
+        labeler, graph = Labeler(Stop()), graph_module.build_graph(problem, neighbours)
+        found = labeler.cheapest_routes(graph, problem.symmetric, labeler.limits(graph), 2, bounded)
+        assert min([0, *found.costs]) == pytest.approx(min([0, *costs])), seed
+
+
+def test_labeling_handles_states_of_several_words():
+    """Past 64 nodes and 64 cuts. Pairs of customers keep the list of all routes short."""
+    problem = random_pricing_problem(3, customers=70)
+    rng = np.random.default_rng(0)
+    sets = (rng.random((70, 71)) < 0.1) & (np.arange(71) > 0)
+    problem = problem.replace(
+        demands=[0] + [1] * 70,
+        capacity=2,
+        penalty_sets=sets,
+        penalty_memories=sets,
+        penalties=rng.uniform(1, 20, 70),
+    )
+    pairs = [(a, b) for a in range(1, 71) for b in range(1, 71) if a != b]
+    best = problem.reduced_costs(pairs + [(a,) for a in range(1, 71)]).min()
+    assert best < 0
+    assert LabelingPricer(Stop()).price(problem).floor == pytest.approx(best)
+
+
+def test_a_heuristic_that_drops_labels_claims_no_floor():
+    problem = random_pricing_problem(1, customers=12).replace(capacity=20)
+    everyone = np.ones((13, 13), bool)
+    assert NgPricer(Labeler(Stop()), everyone, block_size=1).price(problem).floor is None
+    assert NgPricer(Labeler(Stop()), everyone, degree=3).price(problem).floor is None
+
+
+def test_labeling_gives_up_at_its_memory_limit_and_on_the_stop_signal():
+    problem = random_pricing_problem(1, customers=30).replace(capacity=60)
+    everyone = np.ones((31, 31), bool)
+    with pytest.raises(TooHard):
+        NgPricer(Labeler(Stop(), megabytes=1), everyone).price(problem)
+    stop = Stop()
+    stop.set()
+    with pytest.raises(Stopped):
+        NgPricer(Labeler(stop), everyone).price(problem)
+
+
+def test_fixing_and_enumeration_keep_exactly_the_routes_within_the_gap(buckets):
+    for seed in range(100):
+        problem = random_pricing_problem(seed)
+        routes = all_routes(problem)
+        gap = min(routes.values(), default=0) + 20
+        within = [route for route, cost in routes.items() if cost < gap]
+        labeler = Labeler(Stop())
+
+        fixing = fix_arcs(labeler, problem, np.ones_like(problem.allowed), gap)
+        used = {arc for route in within for arc in pairwise((0, *route, 0))}
+        assert set(zip(*np.nonzero(fixing.useful), strict=True)) == used, seed
+
+        fixing = fix_arcs(labeler, problem, nearest(problem.arc_costs, 2), gap)
+        distances = np.random.default_rng(seed).uniform(1, 9, problem.arc_costs.shape)
+        pool = enumerate_routes(labeler, problem, distances, fixing, gap, 10**4)
+        listed = to_routes(pool)
+        assert set(listed) <= set(within), seed
+        assert len({frozenset(route) for route in listed}) == len(listed)
+        length = {r: sum(distances[arc] for arc in pairwise((0, *r, 0))) for r in routes}
+        shortest = {frozenset(r): r for r in sorted(routes, key=length.get, reverse=True)}
+        assert set(shortest.values()) & set(within) <= set(listed), seed
+        costs = PoolPricer(pool, 5).reduced_costs(problem)
+        assert costs == pytest.approx([routes[route] for route in listed])
+
+
+def test_grown_neighbourhoods_rule_out_the_cycle():
+    table = to_table([(1, 2, 3, 1), (1, 2, 3), (2, 4, 2)])
+    alone = np.eye(5, dtype=bool)
+    assert respects(alone, table).tolist() == [True, True, True]
+    assert respects(forbid_cycles(alone, [(1, 2, 3, 1)], 2), table).tolist() == [False, True, True]
+    assert np.array_equal(forbid_cycles(alone, [(1, 2, 3, 1)], 1), alone)

@@ -1,0 +1,76 @@
+"""The whole solver against exhaustive search, with each device forced on in turn."""
+
+from collections import Counter
+
+import pytest
+
+from qvrp.problem.solution import faults
+from qvrp.search.api import run_solve
+from qvrp.search.options import Options
+from qvrp.search.tuning import Tuning
+from tests.oracles import exhaustive_optimum, random_instance
+
+BARE = {
+    "warm_start": False,
+    "heuristic_pricing": False,
+    "smoothing": 0.0,
+    "first_neighbours": 1,
+    "most_neighbours": 1,
+    "capacity_cuts": False,
+    "subset_row_cuts": False,
+    "arc_fixing": False,
+    "probed_candidates": 1,
+}
+CUTTING = BARE | {"subset_row_cuts": True, "least_progress": 1e-9}
+
+# Name: the devices, the options, the number of instances, and a part of the solver that must run.
+SETTINGS = {
+    "branching alone": (BARE, {}, 120, "strong branching"),
+    "edge cuts": (BARE | {"capacity_cuts": True}, {}, 40, "heuristic separation"),
+    "route cuts": (BARE | {"capacity_cuts": True, "cut_form": "route"}, {}, 40, "master LP"),
+    "growing neighbourhoods": (BARE | {"most_neighbours": 9}, {}, 40, "exact pricing"),
+    "subset rows": (CUTTING | {"bounded_from_work": 0}, {}, 40, "subset-row separation"),
+    "rollback": (CUTTING | {"rollback_work": 1}, {}, 40, "subset-row separation"),
+    "arc fixing": (BARE | {"arc_fixing": True, "most_paths": 0}, {}, 40, "arc fixing"),
+    "enumeration": (BARE | {"arc_fixing": True}, {}, 60, "enumeration"),
+    "strong branching": (BARE | {"probed_candidates": 6}, {}, 30, "strong branching"),
+    "smoothing and dropping": (
+        BARE | {"heuristic_pricing": True, "smoothing": 0.8, "columns_per_row": 1},
+        {},
+        40,
+        "heuristic pricing",
+    ),
+    "highs": (BARE | {"probed_candidates": 4}, {"lp": "highs"}, 40, "strong branching"),
+    "cpsat": (CUTTING | {"first_neighbours": 9}, {"exact_pricer": "cpsat"}, 12, "exact pricing"),
+    "everything, sampled": ({"warm_start": False}, {"backend": "neal"}, 30, "sampler pricing"),
+    "defaults": ({}, {}, 15, "warm start"),
+}
+
+
+def agree(instance, result):
+    optimum = exhaustive_optimum(instance)
+    if optimum is None:
+        assert (result.status, result.routes) == ("infeasible", ())
+        assert result.infeasibility
+        return
+    assert result.status == "optimal"
+    assert not faults(instance, result.routes)
+    assert result.cost == pytest.approx(optimum, rel=0 if instance.integer_costs else 1e-7, abs=0)
+    assert all(moment.lower_bound <= optimum * (1 + 1e-12) for moment in result.history)
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_solve_agrees_with_exhaustive_search(name):
+    devices, options, count, part = SETTINGS[name]
+    first = 1000 * list(SETTINGS).index(name)
+    parts = Counter()
+    for seed in range(first, first + count):
+        instance = random_instance(seed)
+        result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
+        try:
+            agree(instance, result)
+        except AssertionError as error:
+            error.add_note(f"seed {seed}")
+            raise
+        parts.update(list(result.seconds_by_part))
+    assert parts[part]
