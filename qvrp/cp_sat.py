@@ -13,10 +13,12 @@ def search(
     model: "cp_model.CpModel",
     stop: Stop,
     on_solution: Callable[["cp_model.CpSolverSolutionCallback"], None],
+    **parameters: bool | float,
 ) -> bool:
     """Show each improving solution to ``on_solution``, and tell whether the search ran to its end.
 
     If it did, the last solution shown is optimal, and there is none only if none exists.
+    ``parameters`` override those of the solver.
     """
     from ortools.sat.python import cp_model
 
@@ -31,6 +33,8 @@ def search(
     solver.parameters.linearization_level = 2
     solver.parameters.absolute_gap_limit = 0.0
     solver.parameters.catch_sigint_signal = False  # or Ctrl-C would kill the process from now on
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
     with stop.interrupting(solver.stop_search):
         status = solver.solve(model, Listener())
     if status == cp_model.MODEL_INVALID:
