@@ -1,15 +1,16 @@
 """The contract between a solver and whatever samples its models."""
 
 import abc
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import dimod
 import numpy as np
 
-from qvrp_backends.description import Description, Kind, Settings
-from qvrp_backends.errors import TooLargeError
+from qvrp_backends.description import Description, Kind
+from qvrp_backends.errors import CapReachedError, Stopped, TooLargeError
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, no_samples, to_sampleset
 
@@ -28,21 +29,41 @@ class Request:
         """A fresh seed in the range that every vendor's sampler accepts."""
         return int(self.rng.integers(1, 2**31 - 1))
 
+    def check_stop(self) -> None:
+        if self.stop():
+            raise Stopped
+
+
+@contextmanager
+def keeping_paid_samples(samples: Sized) -> Iterator[None]:
+    """End a batch of several jobs quietly when stopped, or at the cap if some have answered.
+
+    The next call then meets the cap with nothing in hand, and raises.
+    """
+    try:
+        yield
+    except Stopped:
+        pass
+    except CapReachedError:
+        if not len(samples):
+            raise
+
 
 class Backend(dimod.Sampler):
     """A ``dimod.Sampler`` that knows its size and its kind, and takes many models in one job.
 
     ``kind`` is "simulated" if it stands in for a quantum device. ``max_variables`` is a hard
-    limit, and ``preferred_variables`` the size at which it works well.
+    limit, and ``preferred_variables`` the size at which it works well. ``num_reads`` is the count
+    in the config string, if any.
     """
 
-    def __init__(self, description: Description, settings: Settings) -> None:
+    def __init__(self, description: Description) -> None:
         self.spec: str = description.spec
         self.kind: Kind = description.kind
         self.max_variables: int | None = description.max_variables
         self.preferred_variables: int = description.preferred_variables
+        self.num_reads: int | None = description.num_reads
         self._description = description
-        self._fixed_reads = settings.num_reads
         self._meter = Meter(description.max_jobs, description.max_seconds)
         self._qubos = 0
         self._samples = 0
@@ -103,7 +124,7 @@ class Backend(dimod.Sampler):
                 f"the model has {largest} variables, but {self.spec} takes at most "
                 f"{self.max_variables}; use a smaller model or a larger back end"
             )
-        reads = self._fixed_reads or num_reads or DEFAULT_READS
+        reads = self.num_reads or num_reads or DEFAULT_READS
         request = Request(reads, np.random.default_rng(seed), stop or (lambda: False))
         if request.stop():
             return [no_samples(bqm) for bqm in models]

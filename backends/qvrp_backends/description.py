@@ -1,7 +1,7 @@
 """What can be known of a back end without starting it, and the options that all of them take."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -23,8 +23,21 @@ class Description:
     kind: Kind
     max_variables: int | None
     preferred_variables: int
+    num_reads: int | None
     max_jobs: int | None
     max_seconds: float | None
+
+    def limited(self, limit: int | None, settings: "Settings") -> Self:
+        """This description, for a device that takes at most ``limit`` variables."""
+        if limit is None:
+            return self
+        limit = min(limit, self.max_variables or limit)
+        if settings.variables is not None and settings.variables > limit:
+            raise SpecError(
+                f"{self.spec} takes at most {limit} variables, not {settings.variables}"
+            )
+        preferred = min(self.preferred_variables, limit)
+        return replace(self, max_variables=limit, preferred_variables=preferred)
 
 
 class Settings(BaseModel):
@@ -51,16 +64,13 @@ class Settings(BaseModel):
         default_cap: tuple[int, float] = (DEFAULT_MAX_JOBS, DEFAULT_MAX_SECONDS),
     ) -> Description:
         """Lay these settings over a back end's own figures. Only hardware has a default cap."""
-        if limit is not None:
-            if self.variables is not None and self.variables > limit:
-                raise SpecError(f"{spec} takes at most {limit} variables, not {self.variables}")
-            preferred = min(preferred, limit)
         jobs, seconds = default_cap if kind == "hardware" else (None, None)
         return Description(
             spec=str(spec),
             kind=kind,
-            max_variables=limit,
+            max_variables=None,
             preferred_variables=self.variables or preferred,
+            num_reads=self.num_reads,
             max_jobs=jobs if self.max_jobs is None else self.max_jobs,
             max_seconds=seconds if self.max_seconds is None else self.max_seconds,
-        )
+        ).limited(limit, self)

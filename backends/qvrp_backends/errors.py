@@ -19,3 +19,7 @@ class CapReachedError(RuntimeError):
 
 class DeviceError(RuntimeError):
     """A job was rejected, failed or timed out."""
+
+
+class Stopped(Exception):
+    """The caller's ``stop`` came true. Never leaves this package."""

@@ -1,11 +1,48 @@
 """Counts jobs and device seconds, and refuses the job that would pass a cap."""
 
+import json
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
-from qvrp_backends.errors import CapReachedError
+from qvrp_backends.errors import CapReachedError, UnavailableError
+
+_LEDGER_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Totals in a file, so that one cap outlasts many back ends and a killed process."""
+
+    path: Path
+
+    def read(self) -> tuple[int, float]:
+        try:
+            totals = json.loads(self.path.read_bytes())
+            if totals["format_version"] != _LEDGER_VERSION:
+                raise ValueError(f"its format version is {totals['format_version']}")
+            return int(totals["jobs"]), float(totals["device_seconds"])
+        except FileNotFoundError:
+            return 0, 0.0
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise UnavailableError(
+                f"cannot read the ledger {self.path} ({error}); delete it to count from zero"
+            ) from None
+
+    def charge(self, jobs: int, seconds: float) -> None:
+        jobs_before, seconds_before = self.read()
+        totals = {
+            "format_version": _LEDGER_VERSION,
+            "jobs": jobs_before + jobs,
+            "device_seconds": seconds_before + seconds,
+        }
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        draft = self.path.with_name(f".{self.path.name}.{os.getpid()}")
+        draft.write_text(json.dumps(totals) + "\n", encoding="utf-8")
+        draft.replace(self.path)
 
 
 @dataclass
@@ -14,26 +51,27 @@ class Meter:
     max_seconds: float | None
     jobs: int = 0
     seconds: float = 0.0
+    ledger: Ledger | None = None
 
-    def admit(self, estimate: float = 0.0) -> None:
-        """Count a job that is about to be sent, at its estimated seconds.
+    def admit(self, estimate: float = 0.0) -> float | None:
+        """Count a job that is about to be sent, and return the seconds that the cap leaves it.
 
-        The estimate stands until ``settle`` replaces it: a job that was given up may have run.
+        Its estimated seconds stand until ``settle`` replaces them: a job given up may have run.
         """
-        if self.max_jobs is not None and self.jobs >= self.max_jobs:
+        jobs, seconds = self.ledger.read() if self.ledger else (self.jobs, self.seconds)
+        if self.max_jobs is not None and jobs >= self.max_jobs:
             raise CapReachedError(f"the cap of {self.max_jobs} jobs is reached (option max_jobs)")
-        if self.max_seconds is not None and (
-            self.seconds >= self.max_seconds or self.seconds + estimate > self.max_seconds
-        ):
+        left = None if self.max_seconds is None else self.max_seconds - seconds
+        if left is not None and (left <= 0 or estimate > left):
             raise CapReachedError(
                 f"another job would pass the cap of {self.max_seconds:g} device seconds, of which "
-                f"{self.seconds:.3g} are used (option max_seconds)"
+                f"{seconds:.3g} are used (option max_seconds)"
             )
-        self.jobs += 1
-        self.seconds += estimate
+        self._charge(1, estimate)
+        return left
 
     def settle(self, estimate: float, actual: float) -> None:
-        self.seconds += actual - estimate
+        self._charge(0, actual - estimate)
 
     @contextmanager
     def local_job(self) -> Iterator[None]:
@@ -43,4 +81,10 @@ class Meter:
         try:
             yield
         finally:
-            self.seconds += time.perf_counter() - start
+            self.settle(0.0, time.perf_counter() - start)
+
+    def _charge(self, jobs: int, seconds: float) -> None:
+        if self.ledger:
+            self.ledger.charge(jobs, seconds)
+        self.jobs += jobs
+        self.seconds += seconds

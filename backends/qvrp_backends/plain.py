@@ -7,7 +7,7 @@ from typing import Any, get_args
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import Backend, Request
+from qvrp_backends.backend import Backend, Request, keeping_paid_samples
 from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Kind, Settings
 from qvrp_backends.errors import DeviceError, SpecError
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
@@ -23,7 +23,7 @@ class PlainBackend(Backend):
     """
 
     def __init__(self, sampler: Any, spec: str, settings: Settings, *, owned: bool) -> None:
-        super().__init__(describe_sampler(sampler, spec, settings), settings)
+        super().__init__(describe_sampler(sampler, spec, settings))
         self._sampler = sampler
         self._owned = owned
 
@@ -36,9 +36,11 @@ class PlainBackend(Backend):
     ) -> list[dimod.SampleSet]:
         together = hasattr(self._sampler, "sample_batch")
         results: list[dimod.SampleSet] = []
-        for group in [bqms] if together else [[bqm] for bqm in bqms]:
-            results += map(no_samples, group) if request.stop() else self._job(group, request)
-        return results
+        with keeping_paid_samples(results):
+            for group in [bqms] if together else [[bqm] for bqm in bqms]:
+                request.check_stop()
+                results += self._job(group, request)
+        return results + [no_samples(bqm) for bqm in bqms[len(results) :]]
 
     def _job(
         self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request

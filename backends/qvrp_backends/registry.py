@@ -1,13 +1,18 @@
 """The names that a config string can start with."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from qvrp_backends.classical.settings import AnnealingSettings, RandomSettings, TabuSettings
 from qvrp_backends.description import Description, Settings
+from qvrp_backends.dwave.settings import DWaveSettings, describe_dwave
 from qvrp_backends.errors import SpecError, UnavailableError
+from qvrp_backends.meter import Ledger
+from qvrp_backends.qaoa.settings import QaoaSettings, describe_qaoa
 from qvrp_backends.spec import Spec, check_options, parse, unknown
 
 if TYPE_CHECKING:
@@ -58,20 +63,35 @@ BUILTINS = {
     "neal": _classical(AnnealingSettings, "annealing:AnnealingBackend"),
     "sqa": _classical(AnnealingSettings, "annealing:PathIntegralBackend"),
     "tabu": _classical(TabuSettings, "tabu:TabuBackend"),
+    "dwave": Builtin(DWaveSettings, "qvrp_backends.dwave.backend:DWaveBackend", describe_dwave),
+    "qaoa": Builtin(QaoaSettings, "qvrp_backends.qaoa.backend:QaoaBackend", describe_qaoa),
     "random": _classical(RandomSettings, "controls:RandomBackend"),
 }
 
 
-def get(spec: "str | dimod.Sampler") -> "Backend | None":
+def get(
+    spec: "str | dimod.Sampler", *, ledger: str | os.PathLike[str] | None = None
+) -> "Backend | None":
     """Start the back end that a config string names, or wrap a sampler. "none" gives None.
+
+    With ``ledger``, the cap holds for the totals in that file, which is charged before each job.
+    Back ends may use one ledger in turn, but not at the same time.
 
     Raises SpecError for a wrong string and UnavailableError if the back end cannot start.
     """
-    if not isinstance(spec, str):
-        return _wrap(spec)
-    parsed = parse(spec)
-    entry = _find(parsed)
-    backend: Backend | None = None if entry is None else entry.start(parsed)
+    book = None if ledger is None else Ledger(Path(ledger))
+    if book is not None:
+        book.read()  # a damaged file is an error now, not in mid-run
+    if isinstance(spec, str):
+        parsed = parse(spec)
+        entry = _find(parsed)
+        if entry is None:
+            return None
+        backend: Backend = entry.start(parsed)
+    else:
+        backend = _wrap(spec)
+    if book is not None:
+        backend._meter.ledger = book
     return backend
 
 

@@ -15,7 +15,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 _FORM = "NAME[:TARGET][,key=value]..., such as qaoa:aer,reps=2"
 _SECRET_KEY = re.compile(r"(token|api.?key|password|secret|credentials?)\s*[=:]", re.IGNORECASE)
 # A pasted token: Leap's are a prefix and 40 hex digits, IBM's are 44 characters or more.
-_SECRET_VALUE = re.compile(r"[0-9a-f]{32}|[\w-]{44}")
+TOKEN_LIKE = re.compile(r"[\w-]{44,}|[0-9a-f]{32,}")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Spec:
 
 
 def parse(text: str) -> Spec:
-    if _SECRET_KEY.search(text) or _SECRET_VALUE.search(text):
+    if _SECRET_KEY.search(text) or TOKEN_LIKE.search(text):
         # Checked first, because every other message quotes the text.
         raise SpecError(
             "a config string must not hold a token, since it is written to logs and results; "

@@ -48,7 +48,7 @@ class AnnealingBackend(LocalBackend):
     _sampler: type[dimod.Sampler] = SimulatedAnnealingSampler
 
     def __init__(self, description: Description, settings: AnnealingSettings, target: None):
-        super().__init__(description, settings)
+        super().__init__(description)
         self._settings = settings
 
     def _draw(self, bqm: dimod.BinaryQuadraticModel, request: Request) -> Bits:

@@ -12,7 +12,7 @@ class RandomBackend(LocalBackend):
     """Fair coins, or with the target "sparse" coins that give a few ones in a sample."""
 
     def __init__(self, description: Description, settings: RandomSettings, target: str | None):
-        super().__init__(description, settings)
+        super().__init__(description)
         self._ones = settings.ones if target == "sparse" else float("inf")
 
     def _draw(self, bqm: dimod.BinaryQuadraticModel, request: Request) -> Bits:

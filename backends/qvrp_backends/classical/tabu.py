@@ -16,7 +16,7 @@ class TabuBackend(LocalBackend):
     """Searches end after a count of flips and never by the clock, so that a seed repeats them."""
 
     def __init__(self, description: Description, settings: TabuSettings, target: None):
-        super().__init__(description, settings)
+        super().__init__(description)
         self._settings = settings
 
     def _draw(self, bqm: dimod.BinaryQuadraticModel, request: Request) -> Bits:

@@ -1,0 +1,1 @@
+"""Quantum annealing on D-Wave QPUs, and a mock of one."""

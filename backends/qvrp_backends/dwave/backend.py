@@ -1,0 +1,99 @@
+"""Quantum annealing as a back end: embed, anneal, unembed. The mock differs only in the middle."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dimod
+import numpy as np
+from dwave.embedding import EmbeddedStructure, chain_breaks, unembed_sampleset
+from dwave.embedding.chain_strength import uniform_torque_compensation
+
+from qvrp_backends.backend import Backend, Request, keeping_paid_samples
+from qvrp_backends.description import Description
+from qvrp_backends.dwave.embedding import Embedder, Placement
+from qvrp_backends.dwave.leap import LeapQpu
+from qvrp_backends.dwave.mock import MockQpu
+from qvrp_backends.dwave.settings import DWaveSettings, is_mock
+from qvrp_backends.models import Bits, Ising, bits_of, no_samples, to_sampleset
+
+
+class DWaveBackend(Backend):
+    def __init__(self, description: Description, settings: DWaveSettings, target: str | None):
+        self._settings = settings
+        self._qpu = MockQpu(settings) if is_mock(target) else LeapQpu(target, settings)
+        self._embedder = Embedder(self._qpu.graph, settings)
+        try:
+            limit = description.max_variables or self._embedder.capacity()
+            super().__init__(description.limited(limit, settings))
+        except BaseException:
+            self.close()
+            raise
+        self._physical_qubits = self._longest_chain = self._chains_read = self._chains_broken = 0
+
+    def close(self) -> None:
+        self._qpu.close()
+
+    def usage(self) -> dict[str, Any]:
+        return {
+            **super().usage(),
+            **self._qpu.usage(),
+            "embedding_searches": self._embedder.searches,
+            "embedding_seconds": self._embedder.seconds,
+            "qubits": self._physical_qubits,
+            "longest_chain": self._longest_chain,
+            "chain_break_fraction": self._chains_broken / max(1, self._chains_read),
+        }
+
+    def _run(
+        self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
+    ) -> list[dimod.SampleSet]:
+        models = [Ising.of(bqm) for bqm in bqms]
+        rows: dict[int, list[Bits]] = {}
+        with keeping_paid_samples(rows):
+            for placement in self._embedder.place(models, request):
+                chip = self._embed(models, placement)
+                for reads in self._qpu.split_reads(chip.num_variables, request.reads):
+                    request.check_stop()
+                    answer = self._qpu.run(chip, reads, request, self._meter)
+                    for position, region in placement.items():
+                        bits = self._unembed(answer, models[position], region)
+                        rows.setdefault(position, []).append(request.rng.permutation(bits))
+        return [
+            to_sampleset(bqm, np.vstack(rows[position])) if position in rows else no_samples(bqm)
+            for position, bqm in enumerate(bqms)
+        ]
+
+    def _embed(self, models: Sequence[Ising], placement: Placement) -> dimod.BinaryQuadraticModel:
+        chip = dimod.BinaryQuadraticModel(dimod.SPIN)
+        for position, region in placement.items():
+            model = models[position]
+            bqm = model.to_bqm()
+            if not len(model.couplings):
+                strength = np.abs(model.fields).max() or 1.0
+            elif self._settings.chain_strength:
+                strength = self._settings.chain_strength * np.abs(model.couplings).max()
+            else:
+                strength = uniform_torque_compensation(bqm)
+            embedded = region.embed_bqm(bqm, chain_strength=float(strength))
+            self._qpu.fit_to_ranges(embedded)
+            chip.update(embedded)
+            longest = max(len(region[variable]) for variable in range(model.size))
+            self._longest_chain = max(self._longest_chain, longest)
+        self._physical_qubits = max(self._physical_qubits, chip.num_variables)
+        return chip
+
+    def _unembed(self, answer: dimod.SampleSet, model: Ising, region: EmbeddedStructure) -> Bits:
+        """One row for each read that is kept."""
+        bqm = model.to_bqm()
+        chains = {variable: region[variable] for variable in range(model.size)}
+        # Counted here, because the unembedded samples no longer show discarded reads.
+        broken = chain_breaks.broken_chains(answer, list(chains.values()))
+        self._chains_broken += int(broken.sum(axis=1) @ answer.record.num_occurrences)
+        self._chains_read += model.size * int(answer.record.num_occurrences.sum())
+        method = chain_breaks.majority_vote
+        if self._settings.chain_break == "discard":
+            method = chain_breaks.discard
+        elif self._settings.chain_break == "minimize-energy":
+            method = chain_breaks.MinimizeEnergy(bqm, chains)
+        samples = unembed_sampleset(answer, chains, bqm, chain_break_method=method)
+        return np.repeat(bits_of(samples, chains), samples.record.num_occurrences, axis=0)

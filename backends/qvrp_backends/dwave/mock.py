@@ -1,0 +1,57 @@
+"""A stand-in for a QPU: a whole Pegasus graph, annealed classically."""
+
+from typing import Any
+
+import dimod
+from dwave.cloud.solver import StructuredSolver
+from dwave.cloud.testing.mocks import qpu_problem_timing_data, structured_solver_data
+from dwave.samplers import SimulatedAnnealingSampler
+from dwave.system.samplers.dwave_sampler import qpu_graph
+
+from qvrp_backends.backend import Request
+from qvrp_backends.dwave.qpu import Qpu
+from qvrp_backends.dwave.settings import DWaveSettings
+from qvrp_backends.errors import DeviceError
+from qvrp_backends.meter import Meter
+
+# Fixed, in units of the largest coupling: as on a QPU, small biases are lost in the heat.
+_BETA_RANGE = (0.3, 10.0)
+
+
+class MockQpu(Qpu):
+    """Its limits and timing model are those published for an Advantage system."""
+
+    def __init__(self, settings: DWaveSettings) -> None:
+        graph = qpu_graph("pegasus", [16], None, None)
+        data = structured_solver_data(
+            name="mock_pegasus_16",
+            qubits=sorted(graph.nodes),
+            couplers=list(graph.edges),
+            h_range=[-4.0, 4.0],
+            annealing_time_range=[0.5, 2000.0],
+            problem_run_duration_range=[0.0, 1e6],
+            problem_timing_data=qpu_problem_timing_data("advantage"),
+        )
+        super().__init__(StructuredSolver(client=None, data=data), graph, settings)
+        self._sweeps = settings.num_sweeps
+        self._estimated_seconds = 0.0
+
+    def usage(self) -> dict[str, Any]:
+        return super().usage() | {"estimated_qpu_seconds": self._estimated_seconds}
+
+    def run(
+        self, bqm: dimod.BinaryQuadraticModel, reads: int, request: Request, meter: Meter
+    ) -> dimod.SampleSet:
+        if not self._solver.check_problem(bqm.linear, bqm.quadratic):
+            raise DeviceError(f"the model uses qubits or couplers that {self.name} lacks")
+        with meter.local_job():
+            samples: dimod.SampleSet = SimulatedAnnealingSampler().sample(
+                bqm,
+                num_reads=reads,
+                num_sweeps=self._sweeps,
+                beta_range=_BETA_RANGE,
+                seed=request.seed(),
+                interrupt_function=request.stop,
+            )
+        self._estimated_seconds += self.seconds(bqm.num_variables, reads)
+        return samples

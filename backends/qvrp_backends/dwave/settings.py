@@ -1,0 +1,61 @@
+"""The targets and options of ``dwave``."""
+
+import difflib
+from typing import Literal
+
+from pydantic import Field
+
+from qvrp_backends.description import Description, Settings
+from qvrp_backends.errors import SpecError
+from qvrp_backends.spec import Spec
+
+MOCK_CLIQUE, MOCK_QUBITS = 180, 5640
+_PREFERRED = 24  # chains of at most four qubits
+_CAP = (200, 10.0)
+
+_MOCK_ONLY = ("num_sweeps",)
+_HARDWARE_ONLY = ("timeout", "profile", "topology")
+
+
+class DWaveSettings(Settings):
+    annealing_time: float | None = Field(
+        default=None, gt=0, description="microseconds of an anneal (default: the solver's)"
+    )
+    chain_strength: float | None = Field(
+        default=None,
+        gt=0,
+        description="as a multiple of the largest coupling (default: torque compensation)",
+    )
+    chain_break: Literal["majority", "discard", "minimize-energy"] = Field(
+        default="majority", description="what becomes of a broken chain"
+    )
+    embedding: Literal["auto", "clique", "minorminer"] = Field(
+        default="auto", description="auto tries minorminer on large sparse models"
+    )
+    embedding_timeout: float = Field(
+        default=30, gt=0, description="seconds until a minorminer search is killed"
+    )
+    timeout: float = Field(default=300, gt=0, description="seconds until a job is cancelled")
+    topology: Literal["pegasus", "zephyr"] | None = Field(
+        default=None, description="choose among QPUs of this topology"
+    )
+    profile: str | None = Field(default=None, description="a profile of Ocean's config file")
+    num_sweeps: int = Field(default=64, ge=1, le=10**6, description="sweeps of a read on the mock")
+
+
+def is_mock(target: str | None) -> bool:
+    return (target or "").lower() == "mock"
+
+
+def describe_dwave(spec: Spec, settings: DWaveSettings) -> Description:
+    mock = is_mock(spec.target)
+    if not mock and difflib.get_close_matches((spec.target or "").lower(), ["mock"], cutoff=0.7):
+        raise SpecError(f"{spec.target!r} is no D-Wave solver. Did you mean 'mock'?")
+    for key in _HARDWARE_ONLY if mock else _MOCK_ONLY:
+        if key in spec.options:
+            meant = "a real QPU" if mock else "dwave:mock"
+            raise SpecError(f"the option {key} is for {meant}, not for {spec}")
+    if not mock:
+        return settings.describe(spec, "hardware", preferred=_PREFERRED, default_cap=_CAP)
+    limit = MOCK_QUBITS if settings.embedding == "minorminer" else MOCK_CLIQUE
+    return settings.describe(spec, "simulated", limit=limit, preferred=_PREFERRED)

@@ -1,0 +1,57 @@
+"""IBM's snapshots of its devices, simulated on Aer with their gate and readout errors."""
+
+from collections.abc import Sequence
+
+from qiskit import QuantumCircuit
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
+from qiskit_ibm_runtime import fake_provider
+
+from qvrp_backends.backend import Request
+from qvrp_backends.meter import Meter
+from qvrp_backends.models import Bits
+from qvrp_backends.qaoa.ibm import RuntimeDevice
+from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.spec import unknown
+
+
+class FakeDevice(RuntimeDevice):
+    def __init__(self, target: str, settings: QaoaSettings) -> None:
+        chips = {
+            chip.backend_name: chip
+            for chip in vars(fake_provider).values()
+            if isinstance(getattr(chip, "backend_name", None), str)
+        }
+        if target not in chips:
+            raise unknown("a fake device", target, sorted(chips))
+        super().__init__(chips[target](), settings)
+        self._threads = settings.threads
+        self._gate_errors = basic_device_gate_errors(target=self._chip.target)
+        self._readout_errors = basic_device_readout_errors(target=self._chip.target)
+
+    def _job(
+        self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter
+    ) -> list[Bits]:
+        with meter.local_job():
+            simulator = AerSimulator(
+                noise_model=self._noise(circuits), max_parallel_threads=self._threads
+            )
+            options = {"simulator": {"seed_simulator": request.seed()}}
+            return self._send(simulator, options, circuits, request)[0]
+
+    def _noise(self, circuits: Sequence[QuantumCircuit]) -> NoiseModel:
+        """The errors of the instructions in use. Copying them all takes longer than the shots."""
+        used = {
+            (gate.name, tuple(circuit.find_bit(qubit).index for qubit in gate.qubits))
+            for circuit in circuits
+            for gate in circuit.data
+        }
+        noise = NoiseModel(basis_gates=list(self._chip.operation_names))
+        for name, qubits, error in self._gate_errors:
+            if (name, tuple(qubits)) in used:
+                noise.add_quantum_error(error, name, qubits)
+        for qubits, error in self._readout_errors:
+            if ("measure", tuple(qubits)) in used:
+                noise.add_readout_error(error, qubits)
+        return noise

@@ -1,0 +1,79 @@
+"""The targets and options of ``qaoa``."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from qvrp_backends.description import Description, Settings
+from qvrp_backends.errors import SpecError
+from qvrp_backends.spec import Spec, unknown
+
+Family = Literal["aer", "fake", "ibm"]
+
+_STATEVECTOR_LIMIT = 24  # 256 MB, and ten seconds a circuit
+_MPS_LIMIT = 128
+_NOISY_LIMIT = 16
+_IBM_CAP = (20, 60.0)
+
+_ONLY_FOR: dict[str, tuple[Family, ...]] = {
+    "method": ("aer",),
+    "bond_dimension": ("aer",),
+    "threads": ("aer", "fake"),
+    "optimization_level": ("fake", "ibm"),
+    "timeout": ("fake", "ibm"),
+    "account": ("ibm",),
+}
+
+
+class QaoaSettings(Settings):
+    reps: int | None = Field(
+        default=None, ge=1, le=100, description="layers (default: 2 on Aer, 1 on a device)"
+    )
+    tune: Literal["none", "mean", "cvar"] = Field(
+        default="none", description="what a variational loop over the angles minimises"
+    )
+    tune_steps: int = Field(
+        default=20, ge=1, le=10**4, description="jobs of that loop for each batch"
+    )
+    alpha: float = Field(default=0.2, gt=0, le=1, description="share of the shots in the CVaR")
+    method: Literal["statevector", "mps"] = Field(
+        default="statevector", description="Aer's method; mps is the matrix product state"
+    )
+    bond_dimension: int | None = Field(
+        default=None, ge=1, description="truncate the mps, which approximates (default: exact)"
+    )
+    threads: int = Field(default=1, ge=1, le=1024, description="threads of the simulator")
+    optimization_level: int = Field(default=2, ge=0, le=3, description="of the transpiler")
+    timeout: float = Field(default=1800, gt=0, description="seconds until a job is cancelled")
+    account: str | None = Field(default=None, description="name of a saved IBM account")
+
+
+def family(target: str | None) -> Family:
+    name = (target or "aer").lower()
+    if name == "aer":
+        return "aer"
+    if name.startswith("fake_"):
+        return "fake"
+    if name == "ibm" or name.startswith("ibm_"):
+        return "ibm"
+    raise unknown("a target of qaoa", name, ["aer", "fake_guadalupe", "ibm", "ibm_NAME"])
+
+
+def describe_qaoa(spec: Spec, settings: QaoaSettings) -> Description:
+    runs_on = family(spec.target)
+    for key in spec.options:
+        if runs_on not in _ONLY_FOR.get(key, (runs_on,)):
+            targets = " and ".join(_ONLY_FOR[key])
+            raise SpecError(f"the option {key} is for {targets} targets, not for {spec}")
+    if settings.bond_dimension and settings.method != "mps":
+        raise SpecError("the option bond_dimension needs method=mps")
+    if "tune_steps" in spec.options and settings.tune == "none":
+        raise SpecError("the option tune_steps needs tune=mean or tune=cvar")
+    if "alpha" in spec.options and settings.tune != "cvar":
+        raise SpecError("the option alpha needs tune=cvar")
+    if runs_on == "ibm":
+        return settings.describe(spec, "hardware", preferred=8, default_cap=_IBM_CAP)
+    if runs_on == "fake":
+        return settings.describe(spec, "simulated", limit=_NOISY_LIMIT, preferred=6)
+    limit = _MPS_LIMIT if settings.method == "mps" else _STATEVECTOR_LIMIT
+    return settings.describe(spec, "simulated", limit=limit, preferred=12)
