@@ -58,3 +58,9 @@ def plain_violation(problem, flags):
 def plain_slack(problem, flags):
     load = problem.demands[flags].sum()
     return plain_left_side(problem, flags, "route") - load / problem.capacity
+
+
+def energies(bqm, bits):
+    if not bqm.num_variables:
+        return np.full(len(bits), bqm.offset)
+    return bqm.energies((bits.astype(np.int8), list(bqm.variables)))

@@ -47,9 +47,9 @@ def separation_qubo(
     if model == "fractional":
         from qvrp.qubo.fractional import Fractional
 
-        return Fractional(problem, variables=variables, seed=seed)
+        return Fractional.fitting(problem, variables=variables, seed=seed)
     if model == "rounded":
         from qvrp.qubo.rounded import Rounded
 
-        return Rounded(problem, variables=variables, seed=seed)
+        return Rounded.fitting(problem, variables=variables, seed=seed)
     raise InputError(f"no separation model is called {model!r}; try {', '.join(SEPARATION_MODELS)}")

@@ -1,0 +1,204 @@
+"""The `moves` pricing model: one variable for each edit of a good route."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from qvrp.problem import PricingProblem, Route
+from qvrp.problem.arrays import (
+    Bools,
+    Floats,
+    RouteTable,
+    arc_sums,
+    count_pairs,
+    count_touches,
+    to_routes,
+    to_table,
+)
+from qvrp.qubo.edits import Edit, promising_edits
+from qvrp.qubo.model import PricingQubo, dense_bqm, distinct_rows
+
+if TYPE_CHECKING:
+    import dimod
+
+DEFAULT_VARIABLES = 12
+T = dict(noise=0.5, lin=1.0, quad=0.5, aim=0.25)
+
+
+class Moves(PricingQubo):
+    """Edits of ``base`` that share no arc and no newcomer add up exactly.
+
+        E(x) = cost(base) + sum_e change_e x_e + worth * excess + stiffness * excess**2
+               + sum_{e, f clash} P_ef x_e x_f,        excess = load(x) - aim
+
+    Capacity is soft and needs no slack bits: the problem itself rejects an overloaded route.
+    ``change_e`` includes what the cuts charge for edit e alone. Where several edits meet in one
+    cut, the error of that sum is declared in ``soft``.
+    """
+
+    def __init__(
+        self,
+        problem: PricingProblem,
+        base: Route,
+        edits: Sequence[Edit],
+        *,
+        worth: float = 0.0,
+        stiffness: float = 0.0,
+        aim: float = 0.0,
+    ) -> None:
+        self.problem, self.base, self.edits = problem, base, list(edits)
+        self.worth, self.stiffness, self.aim = worth, stiffness, aim
+        table = to_table([base, *(edit.apply(base) for edit in edits)])
+        self._cut_costs = _cut_costs(problem, table)
+        costs = arc_sums(problem.arc_costs, table) + self._cut_costs
+        loads = problem.demands[table].sum(axis=1)
+        self._clashes = _clashes(base, edits)
+
+        shifts, excess = (loads[1:] - loads[0]).astype(np.float64), loads[0] - aim
+        changes = costs[1:] - costs[0] + worth * shifts
+        self.bqm = dense_bqm(
+            changes + 2 * stiffness * excess * shifts,
+            stiffness * np.outer(shifts, shifts)
+            + self._clashes * self._penalties(changes, shifts, excess),
+            costs[0] + worth * excess + stiffness * excess**2,
+        )
+
+    @classmethod
+    def around(
+        cls,
+        problem: PricingProblem,
+        base: Route | None = None,
+        *,
+        variables: int | None = None,
+        seed: int = 0,
+    ) -> Self:
+        """The promising edits of ``base``, or of one of the best known routes.
+
+        The seed varies the edits and the capacity term, so that a sampler that always finds the
+        ground state still finds different routes.
+        """
+        rng = np.random.default_rng(seed)
+        if base is None:
+            bases = starting_routes(problem, 8)
+            base = bases[seed % len(bases)]
+        count = DEFAULT_VARIABLES if variables is None else variables
+        edits, worth = promising_edits(problem, base, count, rng, T["noise"] * rng.random())
+        demand = max(1.0, float(problem.demands[list(base)].sum()) / max(1, len(base)))
+        return cls(
+            problem,
+            base,
+            edits,
+            worth=worth * T["lin"],
+            stiffness=worth / demand * T["quad"] * 2 ** rng.uniform(-1, 1),
+            aim=problem.capacity - demand * T["aim"] * rng.uniform(0.5, 1.5),
+        )
+
+    def _penalties(self, changes: Floats, shifts: Floats, excess: float) -> Floats:
+        """For each pair, more than one of the two can gain in a ground state.
+
+        The edits that start in one gap clash, which bounds what all can gain together. That bounds
+        the excess of any state as good as the base, and so what an edit can save in the square.
+        """
+        best_at = np.zeros(len(self.base) + 1)
+        np.maximum.at(best_at, [edit.start for edit in self.edits], -changes)
+        pull = np.sqrt((self.stiffness * excess) ** 2 + self.stiffness * best_at.sum())
+        gains = self.stiffness * shifts**2 + 2 * pull * np.abs(shifts) - changes
+        margin = float(np.abs(changes).mean()) / 4 if changes.any() else 1.0
+        penalties: Floats = 1.01 * np.minimum.outer(gains, gains).clip(0) + margin
+        return penalties
+
+    def decode(self, bits: Bools) -> list[Route]:
+        """Of two edits that clash, the less promising one gives way."""
+        bits = distinct_rows(bits)
+        beaten = bits.astype(np.float32) @ self._clashes.astype(np.float32) > 0
+        routes = to_routes(self._apply(distinct_rows(bits & ~beaten)))
+        return [route for route in dict.fromkeys(routes) if route]
+
+    def _apply(self, bits: Bools) -> RouteTable:
+        """Lay out every stop that a route could have, in order, and close up the unused ones."""
+        places = np.arange(len(self.base))
+        starts, stops = (np.array([edit[k] for edit in self.edits], np.int64) for k in (0, 1))
+        removes = (starts[:, None] <= places) & (places < stops[:, None])
+        kept = bits.astype(np.float32) @ removes.astype(np.float32) == 0
+        owners = np.repeat(np.arange(len(starts)), [len(edit.piece) for edit in self.edits])
+        customers = np.array([*(v for edit in self.edits for v in edit.piece), *self.base])
+        order = np.argsort(np.append(starts[owners], places), kind="stable")
+        used = np.hstack((bits[:, owners], kept))[:, order]
+        lengths = used.sum(axis=1)
+        table = np.zeros((len(bits), lengths.max(initial=0) + 2), np.int16)
+        filled = np.arange(table.shape[1] - 1) < lengths[:, None]
+        table[:, 1:][filled] = customers[order][np.nonzero(used)[1]]
+        return table
+
+    def encode(self, answer: Route) -> Bools | None:
+        wanted = tuple(answer)
+        if len(set(wanted)) < len(wanted):
+            return None
+        chosen = next((chosen for route, chosen in self._walk(0, (), wanted) if route == wanted), None)
+        return None if chosen is None else np.isin(np.arange(len(self.edits)), chosen)
+
+    def neighbourhood(self) -> Iterator[Route]:
+        seen: set[Route] = set()
+        for route, _ in self._walk(0, (), None):
+            if route not in seen:
+                seen.add(route)
+                yield route
+
+    def _walk(
+        self, gap: int, head: Route, wanted: Route | None
+    ) -> Iterator[tuple[Route, tuple[int, ...]]]:
+        """The routes, with their edits, that go on from ``head`` with edits from ``gap`` onwards."""
+        if wanted is not None and head != wanted[: len(head)]:
+            return
+        yield head + self.base[gap:], ()
+        for index, (start, stop, piece) in enumerate(self.edits):
+            if start >= gap and not set(piece) & set(head):
+                longer = head + self.base[gap:start] + piece + self.base[stop : stop + 1]
+                for route, chosen in self._walk(stop + 1, longer, wanted):
+                    yield route, (index, *chosen)
+
+    def constraints(self) -> "dimod.BinaryQuadraticModel":
+        return dense_bqm(np.zeros(len(self.edits)), self._clashes.astype(np.float64))
+
+    def soft(self, bits: Bools) -> Floats:
+        table = self._apply(bits)
+        excess = self.problem.demands[table].sum(axis=1) - self.aim
+        charged = self._cut_costs[0] + bits @ (self._cut_costs[1:] - self._cut_costs[0])
+        cut_error = charged - _cut_costs(self.problem, table)
+        terms: Floats = self.worth * excess + self.stiffness * excess**2 + cut_error
+        return terms
+
+    def meanings(self) -> list[str]:
+        return [edit.describe(self.base) for edit in self.edits]
+
+
+def starting_routes(problem: PricingProblem, count: int) -> list[Route]:
+    """The best routes to edit: known ones, else single customers, else the empty route."""
+    singles = ((customer,) for customer in range(1, problem.customers + 1))
+    for source in (problem.known_routes[: 4 * count], problem.known_routes, singles):
+        routes = [route for route in source if len(set(route)) == len(route)]
+        costs = problem.reduced_costs(routes)
+        best = np.argsort(costs, kind="stable")[: min(count, np.isfinite(costs).sum())]
+        if len(best):
+            return [routes[index] for index in best]
+    return [()]
+
+
+def _cut_costs(problem: PricingProblem, table: RouteTable) -> Floats:
+    costs = np.zeros(len(table))
+    if len(problem.rewards):
+        costs -= count_touches(table, problem.reward_sets) @ problem.rewards
+    if len(problem.penalties):
+        pairs = count_pairs(table, problem.penalty_sets, problem.penalty_memories)
+        costs += pairs @ problem.penalties
+    return costs
+
+
+def _clashes(base: Route, edits: Sequence[Edit]) -> Bools:
+    """Flags, above the diagonal, for the pairs of edits that share an arc or a newcomer."""
+    on_route = set(base)
+    rows = [(start, stop, max({*piece} - on_route, default=0)) for start, stop, piece in edits]
+    starts, stops, newcomers = np.array(rows, np.int64).reshape(-1, 3).T
+    overlap = (starts[:, None] <= stops) & (starts <= stops[:, None])
+    return np.triu(overlap | ((newcomers[:, None] == newcomers) & (newcomers > 0)), 1)
