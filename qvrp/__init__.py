@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from qvrp.errors import BackendError, InputError, Interrupted, QvrpError
-    from qvrp.formats import read, write
+    from qvrp.formats import read, read_result, read_solution, write
     from qvrp.problem import Instance, Solution
     from qvrp.search.api import bound, solve
     from qvrp.search.result import BoundResult, Progress, Result
-    from qvrp.study.check import check
+    from qvrp.study.check import CheckResult, check
     from qvrp.study.compare import compare
     from qvrp.study.validate import validate
 
@@ -19,6 +19,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "BackendError": "qvrp.errors",
     "BoundResult": "qvrp.search.result",
+    "CheckResult": "qvrp.study.check",
     "InputError": "qvrp.errors",
     "Instance": "qvrp.problem",
     "Interrupted": "qvrp.errors",
@@ -30,6 +31,8 @@ _HOMES = {
     "check": "qvrp.study.check",
     "compare": "qvrp.study.compare",
     "read": "qvrp.formats",
+    "read_result": "qvrp.formats",
+    "read_solution": "qvrp.formats",
     "solve": "qvrp.search.api",
     "validate": "qvrp.study.validate",
     "write": "qvrp.formats",
@@ -38,6 +41,7 @@ _HOMES = {
 __all__ = [
     "BackendError",
     "BoundResult",
+    "CheckResult",
     "InputError",
     "Instance",
     "Interrupted",
@@ -49,6 +53,8 @@ __all__ = [
     "check",
     "compare",
     "read",
+    "read_result",
+    "read_solution",
     "solve",
     "validate",
     "write",

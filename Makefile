@@ -1,0 +1,32 @@
+# Each target sets up the virtual environment that it needs. `make PYTHON=...` picks the Python.
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$name && break; done)
+ENVIRONMENT = $(or $(PYTHON),$(error qvrp needs Python 3.11 or later)) -m venv
+
+.PHONY: demo test lint clean
+
+demo: .venv/installed
+	.venv/bin/qvrp solve examples/town.vrp
+
+test: .venv-dev/installed
+	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile -ra
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+clean:
+	rm -rf .venv .venv-dev build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+# The marker comes last, so an installation that was broken off is taken up again.
+.venv/installed: pyproject.toml
+	$(ENVIRONMENT) .venv
+	.venv/bin/python -m pip install --editable .
+	touch $@
+
+.venv-dev/installed: pyproject.toml
+	$(ENVIRONMENT) .venv-dev
+	.venv-dev/bin/python -m pip install --editable ".[dev]"
+	touch $@
