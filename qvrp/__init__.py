@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from qvrp.errors import BackendError, InputError, Interrupted, QvrpError
     from qvrp.formats import read, read_result, read_solution, write
     from qvrp.problem import Instance, Solution
+    from qvrp.qubo.model import PricingQubo, SeparationQubo
+    from qvrp.qubo.stored import read_qubo
     from qvrp.search.api import bound, solve
     from qvrp.search.result import BoundResult, Progress, Result
     from qvrp.study.check import CheckResult, check
@@ -23,9 +25,11 @@ _HOMES = {
     "InputError": "qvrp.errors",
     "Instance": "qvrp.problem",
     "Interrupted": "qvrp.errors",
+    "PricingQubo": "qvrp.qubo.model",
     "Progress": "qvrp.search.result",
     "QvrpError": "qvrp.errors",
     "Result": "qvrp.search.result",
+    "SeparationQubo": "qvrp.qubo.model",
     "Solution": "qvrp.problem",
     "bound": "qvrp.search.api",
     "check": "qvrp.study.check",
@@ -33,6 +37,7 @@ _HOMES = {
     "read": "qvrp.formats",
     "read_result": "qvrp.formats",
     "read_solution": "qvrp.formats",
+    "read_qubo": "qvrp.qubo.stored",
     "solve": "qvrp.search.api",
     "validate": "qvrp.study.validate",
     "write": "qvrp.formats",
@@ -45,9 +50,11 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "PricingQubo",
     "Progress",
     "QvrpError",
     "Result",
+    "SeparationQubo",
     "Solution",
     "bound",
     "check",
@@ -55,6 +62,7 @@ __all__ = [
     "read",
     "read_result",
     "read_solution",
+    "read_qubo",
     "solve",
     "validate",
     "write",

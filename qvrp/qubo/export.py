@@ -1,0 +1,36 @@
+"""A QUBO in the file formats of other tools."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from qvrp.errors import InputError
+from qvrp.qubo.stored import StoredQubo
+
+
+def exporter(path: str) -> Callable[[StoredQubo], str | bytes]:
+    """The function that gives the content of such a file."""
+    try:
+        return {".bqm": _as_dimod, ".json": _as_json, ".lp": _as_lp}[Path(path).suffix.lower()]
+    except KeyError:
+        raise InputError(f"cannot export {path}: the name must end in .bqm, .json or .lp") from None
+
+
+def _as_dimod(stored: StoredQubo) -> bytes:
+    with stored.bqm.to_file() as file:
+        return bytes(file.read())
+
+
+def _as_json(stored: StoredQubo) -> str:
+    return stored.model_dump_json(exclude_defaults=True) + "\n"
+
+
+def _as_lp(stored: StoredQubo) -> str:
+    from qiskit_optimization import QuadraticProgram
+    from qiskit_optimization.translators import to_docplex_mp
+
+    program = QuadraticProgram(stored.model)
+    for variable in stored.variables:
+        program.binary_var(variable.label)
+    couplings = {(i, j): bias for i, j, bias in stored.quadratic if bias}
+    program.minimize(stored.offset, list(stored.linear), couplings)
+    return str(to_docplex_mp(program).export_as_lp_string())

@@ -1,0 +1,55 @@
+"""The summary of ``qvrp validate``."""
+
+from collections.abc import Sequence
+
+from qvrp.report.columns import aligned
+from qvrp.report.wording import counted, printable
+from qvrp.study.validate.result import CLAIMS, Check, Validation
+
+_HEAD = ("model", "claim", "proved", "largest proved", "refuted or undecided")
+
+
+def validation_summary(result: Validation) -> str:
+    name = printable(result.instance) or "The instance"
+    rows = [
+        _row(model, claim, [c for c in result.checks if (c.model, c.claim) == (model, claim)])
+        for model in result.models
+        for claim in CLAIMS
+    ]
+    lines = [
+        f"{name}: subproblems from a run on {counted(result.customers, 'customer')}",
+        *aligned([_HEAD, *rows], left=len(_HEAD)),
+        "",
+    ]
+    for check in result.checks:
+        if check.counterexample is not None:
+            lines += [
+                f"{check.model}, {check.claim}: refuted on the {check.subproblem} subproblem",
+                f"  variables at 1: {' '.join(check.counterexample.ones) or 'none'}",
+                f"  energy {check.counterexample.energy:.10g}; {check.detail}",
+            ]
+    return "\n".join([*lines, _conclusion(result)])
+
+
+def _row(model: str, claim: str, checks: Sequence[Check]) -> tuple[str, ...]:
+    proved = [check for check in checks if check.verdict == "proved"]
+    largest = max(proved, key=lambda check: (check.variables, check.customers), default=None)
+    others = [f"{c.verdict} at {_size(c)}" for c in checks if c.verdict != "proved"]
+    rest = "; ".join(others) or ("-" if checks else "not tried")
+    return model, claim, str(len(proved)), _size(largest) if largest else "-", rest
+
+
+def _size(check: Check) -> str:
+    return f"{counted(check.customers, 'customer')}, {counted(check.variables, 'variable')}"
+
+
+def _conclusion(result: Validation) -> str:
+    verdicts = [check.verdict for check in result.checks]
+    tally = ", ".join(f"{verdicts.count(v)} {v}" for v in ("proved", "refuted", "undecided"))
+    if result.ok:
+        return f"ok: {tally}. A proof holds for its own subproblem, and not for larger ones."
+    if "refuted" in verdicts:
+        return f"not ok: {tally}. --json gives the subproblem of each counterexample."
+    proved = {check.model for check in result.checks if check.verdict == "proved"}
+    lacking = ", ".join(model for model in result.models if model not in proved)
+    return f"not ok: {tally}. Nothing was proved for {lacking}."

@@ -1,0 +1,5 @@
+"""Checks QUBO models against CP-SAT: proved, refuted with a counterexample, or undecided."""
+
+from qvrp.study.validate.run import validate
+
+__all__ = ["validate"]

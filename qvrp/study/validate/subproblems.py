@@ -1,0 +1,139 @@
+"""The subproblems to check: taken from a real run, cut down, or made awkward on purpose."""
+
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from qvrp.problem import Instance, PricingProblem, Route, SeparationProblem
+from qvrp.study.validate.references import Problem, cheapest_known, typical_cost
+
+_Item = TypeVar("_Item")
+
+
+class Samples(NamedTuple):
+    """Subproblems by the name of their stage."""
+
+    pricing: dict[str, Problem]
+    separation: dict[str, Problem]
+
+
+def part_of(instance: Instance, customers: int, seed: int) -> Instance:
+    """The instance on a random choice of its customers, with a free fleet; or all of it."""
+    if instance.customers <= customers:
+        return instance
+    drawn = np.random.default_rng(seed).choice(instance.customers, customers, replace=False)
+    nodes = np.append(0, np.sort(drawn) + 1)
+    distances = instance.distances[np.ix_(nodes, nodes)]
+    return Instance(
+        distances=distances, demands=instance.demands[nodes], capacity=instance.capacity
+    )
+
+
+def take_samples(instance: Instance, seed: int, time_limit: float) -> Samples:
+    from qvrp.search.subproblems import record
+
+    logging.getLogger("qvrp").info("recording a run on %d customers", instance.customers)
+    run = record(instance, seed=seed, cuts=True, branches=3, time_limit=time_limit)
+    stages: dict[str, list[PricingProblem]] = defaultdict(list)
+    for problem, stage in run.pricing:
+        stages[stage].append(problem)
+    pricing: dict[str, Problem] = dict(_spread(stages["root"]))
+    if stages["cuts"]:
+        pricing["cuts"] = max(stages["cuts"], key=lambda problem: len(problem.rewards))
+    if stages["branching"]:
+        pricing["branching"] = stages["branching"][-1]
+    return Samples(pricing, dict(_spread(run.separation)))
+
+
+def _spread(rounds: Sequence[_Item]) -> list[tuple[str, _Item]]:
+    """The first, middle and last round, as far as they differ."""
+    names = {len(rounds) // 2: "middle", 0: "early", len(rounds) - 1: "last"}
+    return [(names[at], rounds[at]) for at in sorted(names) if rounds]
+
+
+def at_size(samples: dict[str, Problem], customers: int, seed: int) -> dict[str, Problem]:
+    """The samples on at most so many customers, and one with every difficulty planted in it.
+
+    A small run may never cut or branch, yet a model must be right when a larger one does.
+    """
+    rng = np.random.default_rng([seed, customers])
+    problems = {stage: _cut_down(problem, customers, rng) for stage, problem in samples.items()}
+    if problems:
+        problems["planted"] = _plant(next(iter(problems.values())), rng)
+    return {
+        stage: problem
+        for stage, problem in problems.items()
+        if isinstance(problem, SeparationProblem) or cheapest_known(problem) < math.inf
+    }
+
+
+def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Problem:
+    """Keep some customers of a good route, so that routes gain, and others, so that they clash."""
+    if isinstance(problem, PricingProblem):
+        favoured = _involved(problem)
+    else:
+        favoured = list(problem.routes[int(np.argmin(np.abs(problem.values - 0.5)))])
+    order = [*favoured[: (customers + 1) // 2], *(rng.permutation(problem.customers) + 1).tolist()]
+    nodes = [0, *sorted(list(dict.fromkeys(order))[:customers])]
+
+    def renumbered(route: Route) -> Route:
+        return tuple(nodes.index(stop) for stop in route if stop in nodes)
+
+    if isinstance(problem, SeparationProblem):
+        values: dict[Route, float] = defaultdict(float)
+        for route, value in zip(problem.routes, problem.values.tolist(), strict=True):
+            values[renumbered(route)] += value
+        values.pop((), None)
+        return SeparationProblem(
+            routes=tuple(values),
+            values=list(values.values()),
+            demands=problem.demands[nodes],
+            capacity=problem.capacity,
+        )
+    sets = problem.reward_sets[:, nodes]
+    return PricingProblem(
+        arc_costs=problem.arc_costs[np.ix_(nodes, nodes)],
+        demands=problem.demands[nodes],
+        capacity=problem.capacity,
+        prices=problem.prices[nodes],
+        reward_sets=sets[sets.any(axis=1)],
+        rewards=problem.rewards[sets.any(axis=1)],
+        known_routes=tuple(filter(None, dict.fromkeys(map(renumbered, problem.known_routes)))),
+    )
+
+
+def _involved(problem: PricingProblem) -> list[int]:
+    """The ends of a forbidden arc, two members of the dearest cut, and the best known route."""
+    forbidden = np.argwhere(~problem.allowed & ~np.eye(len(problem.demands), dtype=np.bool_))
+    stops = forbidden[:1].ravel().tolist()
+    if len(problem.rewards):
+        stops += np.flatnonzero(problem.reward_sets[problem.rewards.argmax()])[:2].tolist()
+    stops += problem.known_routes[0] if problem.known_routes else ()
+    return [stop for stop in dict.fromkeys(stops) if stop]
+
+
+def _plant(problem: Problem, rng: np.random.Generator) -> Problem:
+    """Lopsided costs, a negative price, a shortcut through the depot, cuts and a forbidden arc.
+
+    For separation, values too low to cover the customers, so that the empty set is not the best.
+    """
+    if isinstance(problem, SeparationProblem):
+        shrunk = problem.values * rng.uniform(0.2, 1.0, len(problem.values))
+        return problem.replace(values=shrunk)  # type: ignore[no-any-return]
+    typical, order = typical_cost(problem), rng.permutation(problem.customers) + 1
+    prices = problem.prices.copy()
+    prices[order[0]] = -typical / 2
+    raised = prices - problem.prices
+    costs = problem.arc_costs - (raised[:, None] + raised) / 2
+    costs += rng.uniform(-typical, typical, costs.shape) / 2
+    costs[0] -= typical / 2
+    costs[order[-1], order[len(order) // 3]] = np.inf
+    sets = np.array([np.isin(np.arange(len(costs)), part) for part in (order[:2], order[-3:])])
+    rewards = rng.uniform(typical / 2, typical, 2)
+    return problem.replace(  # type: ignore[no-any-return]
+        arc_costs=costs, prices=prices, reward_sets=sets, rewards=rewards
+    )
