@@ -94,7 +94,7 @@ def _read_square(sheet: Sheet, names: list[str]) -> Floats:
     stops = len(names)
     outline = [(row.line, row.cell(0), len(row.cells)) for row in _table(sheet, stops)]
     rows = _table(sheet, stops)
-    if not outline:
+    if not _width(sheet.top()):
         raise InputError("the matrix holds no numbers")
     first = next(_table(sheet, stops))
     # Stops may be called 1, 2, 3, so a row of numbers too can be the header.

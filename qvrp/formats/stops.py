@@ -1,6 +1,7 @@
 """A CSV of stops: a name, a place and a demand in each row."""
 
 import logging
+import math
 import re
 from collections import Counter
 from itertools import islice
@@ -20,7 +21,7 @@ from qvrp.formats.text import Text, naming, quote, read_text
 from qvrp.problem import MAX_NODES
 from qvrp.problem.arrays import Floats
 
-_TOTALS = ("total", "totals", "sum", "grandtotal")
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "totale")
 
 # The largest angle, and the letters of the positive and the negative hemisphere.
 _ANGLES = {"latitude": (90, "NS"), "longitude": (180, "EW")}
@@ -35,7 +36,7 @@ def parse_stops(text: Text, rounding: Rounding | None, matrix: StrPath | None) -
 
     numeric = ("demand", *columns.axes)
     mark = columns.sheet.decimal_mark(_cell(columns, row, key) for row in rows for key in numeric)
-    demands = [_demand(columns, rows[at], mark, is_depot=at == order[0]) for at in order]
+    demands = [_demand(columns, rows[at], mark, optional=at == order[0]) for at in order]
     points = _points(columns, [rows[at] for at in order], mark) if columns.axes else None
     on_globe = "latitude" in columns.axes
     if matrix is not None:
@@ -69,8 +70,10 @@ def _place(columns: Columns, row: Row) -> str:
 def _stop_rows(columns: Columns) -> list[Row]:
     header = columns.header
     below = (row for row in columns.sheet.rows() if row.line > header.line)
-    stops = (row for row in below if row.cells != header.cells and not _is_total(columns, row))
-    rows = list(islice(stops, MAX_NODES + 1))
+    stops = (row for row in below if row.cells != header.cells)
+    rows = list(islice(stops, MAX_NODES + 2))
+    if rows and _ends_in_total(columns, rows):
+        logging.getLogger("qvrp").warning("line %d is read as a total, not a stop", rows.pop().line)
     check_size(len(rows), f"there are {len(rows)} stops or more")
     for row in rows:
         if len(row.cells) > len(header.cells):
@@ -93,9 +96,13 @@ def _refuse_swallowed_rows(columns: Columns, row: Row) -> None:
         raise InputError(f"line {row.line}: a quotation mark is left open and takes in later rows")
 
 
-def _is_total(columns: Columns, row: Row) -> bool:
-    placed = any(_cell(columns, row, axis) for axis in columns.axes)
-    return not placed and keyword(row.filled[0]) in _TOTALS
+def _ends_in_total(columns: Columns, rows: list[Row]) -> bool:
+    """The name alone does not tell, since a petrol station too may be called Total."""
+    if not any(keyword(cell) in _TOTALS for cell in rows[-1].cells):
+        return False
+    mark = columns.sheet.decimal_mark(_cell(columns, row, "demand") for row in rows)
+    *demands, total = (_demand(columns, row, mark, optional=True) for row in rows)
+    return math.isclose(sum(demands), total, rel_tol=1e-3)  # cells may show rounded values
 
 
 def _warn_about_names(names: list[str], *, guessed: bool) -> None:
@@ -136,8 +143,8 @@ def _is_zero(columns: Columns, row: Row) -> bool:
     return not _cell(columns, row, "demand").strip("0.,+-")
 
 
-def _demand(columns: Columns, row: Row, mark: str | None, *, is_depot: bool) -> float:
-    if is_depot and _is_zero(columns, row):
+def _demand(columns: Columns, row: Row, mark: str | None, *, optional: bool) -> float:
+    if optional and _is_zero(columns, row):
         return 0.0
     return parse_number(_cell(columns, row, "demand"), f"{_place(columns, row)}: the demand", mark)
 
@@ -159,7 +166,7 @@ def _coordinate(text: str, axis: str, place: str, mark: str | None) -> float:
         return parse_number(text, f"{place}: {axis}", mark)
     largest, (positive, negative) = _ANGLES[axis]
     sign = 1
-    if text[-1:] in (positive, negative) and not text.startswith("-"):
+    if text[-1:] in (positive, negative) and text[:1].isdigit():
         text, sign = text[:-1], -1 if text[-1] == negative else 1
     # No angle reaches a thousand, so whichever mark it holds is the decimal one.
     angle = parse_number(text.rstrip("° "), f"{place}: the {axis}", "," if "," in text else ".")

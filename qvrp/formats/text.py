@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -61,19 +62,22 @@ def read_text(path: StrPath) -> Text:
     """The file's text, with every line ended by a line feed."""
     try:
         with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            data = b"" if too_large else file.read(MAX_BYTES + 1)  # a pipe tells no size
+            size = os.fstat(file.fileno()).st_size  # a pipe tells none
+            data = b"" if size > MAX_BYTES else file.read(-1 if size else MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
-    if too_large or len(data) > MAX_BYTES:
+    if max(size, len(data)) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
 
     content, guessed = _decode(data)
     content = content.rstrip("\0\x1a")
-    if "\0" in content:
-        raise InputError("this is binary data, not a text file")
     for old, new in _REPLACEMENTS:
         content = content.replace(old, new)
+    if (zero := content.find("\0")) >= 0:
+        line = content.count("\n", 0, zero) + 1
+        raise InputError(f"line {line} holds a zero byte; this is binary data, not a text file")
+    if content.startswith("```"):  # copied from a chat or a README
+        content = re.sub(r"(?m)^```.*", "", content)
     if not content or content.isspace():
         raise InputError("the file is empty")
     return Text(content, guessed)
@@ -91,7 +95,9 @@ def _decode(data: bytes) -> Text:
         if wide:
             raise InputError(f"the file begins as {wide.upper()} but is damaged") from None
     # Keywords and numbers are ASCII in every code page, so only names depend on this guess.
-    return Text(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), guessed=True)
+    # It goes byte by byte, since a file that two programs have edited can mix both encodings.
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return Text(data.decode("utf-8", "surrogateescape").translate(strays), guessed=True)
 
 
 @contextmanager

@@ -41,6 +41,8 @@ class ProgressTable:
 
 
 def _pause(shown: Progress, progress: Progress) -> float:
+    if progress.gap == 0 != shown.gap:
+        return 0.0
     if progress.cost != shown.cost:
         return _INCUMBENT_PAUSE
     pause = max(_SHORTEST_PAUSE, progress.seconds / 10)

@@ -89,7 +89,7 @@ def progress_figure(result: Result) -> Figure:
                 times, values, "o-", where="post", color=color, label=label, markevery=[0, -1]
             )
     if costs and bounds:
-        _zoom(axes, [cost for _, cost in costs], [bound for _, bound in bounds])
+        _zoom(axes, [cost for _, cost in costs], bounds)
     if costs or bounds:
         axes.legend(frameon=False)
     axes.set(xlabel="seconds", ylabel="cost")
@@ -100,10 +100,15 @@ def progress_figure(result: Result) -> Figure:
     return figure
 
 
-def _zoom(axes: Axes, costs: list[float], bounds: list[float]) -> None:
-    """First bounds and first routes are far off, and would flatten the closing of the gap."""
-    reach = max(0.1 * costs[-1], 2 * (costs[-1] - bounds[-1]))
-    low, high = max(bounds[0], costs[-1] - reach), min(costs[0], costs[-1] + reach)
+def _zoom(axes: Axes, costs: list[float], bounds: list[tuple[float, float]]) -> None:
+    """First bounds and first routes are far off, and would flatten the closing of the gap.
+
+    The bound stays in sight for at least the second half of the run.
+    """
+    (_, first), (end, _) = bounds[0], bounds[-1]
+    halfway = max((bound for seconds, bound in bounds if seconds <= end / 2), default=first)
+    reach = max(0.1 * costs[-1], 1.5 * (costs[-1] - halfway))
+    low, high = max(first, costs[-1] - reach), min(costs[0], costs[-1] + reach)
     if (margin := 0.08 * (high - low)) > 1e-6 * high:
         axes.set_ylim(low - margin, high + margin)
 
