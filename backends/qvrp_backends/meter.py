@@ -52,6 +52,7 @@ class Meter:
     jobs: int = 0
     seconds: float = 0.0
     ledger: Ledger | None = None
+    refusal: str | None = None  # why a job was last turned away
 
     def admit(self, estimate: float = 0.0) -> float | None:
         """Count a job that is about to be sent, and return the seconds that the cap leaves it.
@@ -60,13 +61,15 @@ class Meter:
         """
         jobs, seconds = self.ledger.read() if self.ledger else (self.jobs, self.seconds)
         if self.max_jobs is not None and jobs >= self.max_jobs:
-            raise CapReachedError(f"the cap of {self.max_jobs} jobs is reached (option max_jobs)")
+            self.refusal = f"the cap of {self.max_jobs} jobs is reached (option max_jobs)"
+            raise CapReachedError(self.refusal)
         left = None if self.max_seconds is None else self.max_seconds - seconds
         if left is not None and (left <= 0 or estimate > left):
-            raise CapReachedError(
+            self.refusal = (
                 f"another job would pass the cap of {self.max_seconds:g} device seconds, of which "
                 f"{seconds:.3g} are used (option max_seconds)"
             )
+            raise CapReachedError(self.refusal)
         self._charge(1, estimate)
         return left
 
