@@ -18,6 +18,7 @@ from ortools.math_opt import (
 )
 from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
+from pybind11_abseil.status import StatusNotOk
 
 from qvrp.master.lp import Basis, LpSolution, Matrix, NumericalTrouble
 from qvrp.problem.arrays import Floats
@@ -105,15 +106,18 @@ class Glop:
         if start is not None:
             self._write_basis(start, request.initial_basis)
         interrupter = SolveInterrupter()
-        with self._stop.interrupting(interrupter.interrupt):
-            result = self._solver.solve(
-                _parameters(primal),
-                request,
-                None,
-                callback_pb2.CallbackRegistrationProto(),
-                None,
-                interrupter.pybind_interrupter,
-            )
+        try:
+            with self._stop.interrupting(interrupter.interrupt):
+                result = self._solver.solve(
+                    _parameters(primal),
+                    request,
+                    None,
+                    callback_pb2.CallbackRegistrationProto(),
+                    None,
+                    interrupter.pybind_interrupter,
+                )
+        except StatusNotOk as error:  # how MathOpt reports GLOP's ABNORMAL
+            raise NumericalTrouble from error
         self._stop.check()
         if result.termination.reason != result_pb2.TERMINATION_REASON_OPTIMAL:
             raise NumericalTrouble

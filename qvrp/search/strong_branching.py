@@ -61,7 +61,8 @@ def _shortlist(relaxation: Relaxation, options: Candidates, pseudo_costs: Pseudo
     by_record = np.argsort(-records, kind="stable")[: min(wanted // 2, np.count_nonzero(records))]
     balance = 0.5 - np.abs(options.entries % 1 - 0.5)
     looks = balance * np.where(options.sets.sum(axis=1) > 2, 1.5, 1.0) / (1 + (records > 0))
-    looks[by_record] = np.inf
+    looks[by_record] = 1.0
+    looks[options.sets[:, 1:].all(axis=1)] = 2.0  # the route count
     return np.argsort(-looks, kind="stable")[:wanted]
 
 
