@@ -54,3 +54,15 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Stores text or bytes exactly as given, and returns the path."""
+
+    def store(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return store

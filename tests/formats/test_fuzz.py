@@ -1,0 +1,77 @@
+"""However a file is damaged, a reader gives its result or our input error."""
+
+import random
+import re
+from collections import Counter
+
+import pytest
+
+import qvrp
+from tests.formats import samples
+
+ROUNDS = 600
+
+SPLINTERS = [
+    *"\n\r\t ,;:#\"'-+.|[]{}\0\ufeff\u00a0\u00b2\u0663\u2028\x1c",
+    *("", "0", "-1", "1e999", "1e308", "1e-320", "nan", "inf", "9" * 30, "9" * 5000, "1,234"),
+    *("null", "true", "[]", '"\\ud800"', '"self"', "EOF", "DEPOT_SECTION", "DIMENSION: 2", "GEO"),
+    *("EXPLICIT", "VEHICLES: 1e30", "depot", "Total", "lat", "sep=", "Cost", "Route #1:", "```"),
+]
+
+
+def damaged(text, rng):
+    pieces = re.findall(r"\w+|\W", text) if rng.random() < 0.7 else text.splitlines(keepends=True)
+    for _ in range(rng.choice([1, 1, 1, 2, 5])):
+        at = rng.randrange(len(pieces) + 1)
+        new = rng.choice(SPLINTERS) if rng.random() < 0.7 else rng.choice([*pieces, ""])
+        pieces[at : at + rng.choice([0, 1, 1, 1, 3, 30])] = [new]
+    data = bytearray("".join(pieces).encode(rng.choice(["utf-8"] * 9 + ["utf-16"])))
+    if data and rng.random() < 0.1:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data)
+
+
+def read_stops(path):
+    return qvrp.read(path, capacity=7)
+
+
+def read_matrix(path):
+    return qvrp.read(path.with_name("stops.csv"), capacity=7, matrix=path)
+
+
+def check_solution(path):
+    return qvrp.check(read_stops(path.with_name("stops.csv")), path)
+
+
+READERS = {
+    "coordinates": (qvrp.read, samples.VRPLIB),
+    "triangle": (qvrp.read, samples.explicit("LOWER_ROW", "3\n4 5\n5 4 3")),
+    "json": (qvrp.read, samples.JSON),
+    "stops": (read_stops, samples.STOPS),
+    "globe": (read_stops, samples.STOPS.replace("x,y", "lat,lon").replace(",", ";")),
+    "square": (read_matrix, samples.SQUARE),
+    "bare square": (read_matrix, "0,3,4,5\n3,0,5,4\n4,5,0,3\n5,4,3,0\n"),
+    "pairs": (read_matrix, samples.PAIRS),
+    "sol": (check_solution, samples.SOL),
+    "json solution": (check_solution, '{"routes": [[1], [2, 3]], "cost": 18}'),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", READERS)
+def test_the_only_outcomes_are_a_result_or_an_input_error(save, kind):
+    reader, text = READERS[kind]
+    save(samples.STOPS, "stops.csv")
+    rng, outcomes = random.Random(kind), Counter()
+    for _ in range(ROUNDS):
+        data = damaged(text, rng)
+        try:
+            reader(save(data))
+            outcomes["read"] += 1
+        except qvrp.InputError as error:
+            assert len(str(error)) < 600, data
+            outcomes["refused"] += 1
+        except Exception as error:
+            error.add_note(f"the file was {data!r}")
+            raise
+    assert min(outcomes["read"], outcomes["refused"]) >= 10  # the damage is neither total nor idle
