@@ -1,6 +1,7 @@
 """The contract between a solver and whatever samples its models."""
 
 import abc
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, no_samples, to_sampleset
 
 DEFAULT_READS = 100
+
+_log = logging.getLogger("qvrp.backends")
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ class Backend(dimod.Sampler):
         self._meter = Meter(description.max_jobs, description.max_seconds)
         self._qubos = 0
         self._samples = 0
+        self._announced = False
 
     def __repr__(self) -> str:
         return f"<{self.kind} back end {self.spec}>"
@@ -129,6 +133,9 @@ class Backend(dimod.Sampler):
         if request.stop():
             return [no_samples(bqm) for bqm in models]
         filled = [bqm for bqm in models if bqm.num_variables]
+        if filled and self.notice and not self._announced:
+            _log.warning("%s", self.notice)
+            self._announced = True
         drawn = self._run(filled, request) if filled else []
         self._qubos += len(drawn)
         self._samples += sum(int(samples.record.num_occurrences.sum()) for samples in drawn)

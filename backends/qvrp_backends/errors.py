@@ -23,3 +23,10 @@ class DeviceError(RuntimeError):
 
 class Stopped(Exception):
     """The caller's ``stop`` came true. Never leaves this package."""
+
+
+def missing_package(error: ImportError) -> UnavailableError:
+    extra = "[ibm]" if (error.name or "").startswith("qiskit_ibm_runtime") else ""
+    return UnavailableError(
+        f'the package {error.name or error} is missing: run pip install "qvrp{extra}"'
+    )

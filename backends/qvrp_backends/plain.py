@@ -11,6 +11,7 @@ from qvrp_backends.backend import Backend, Request, keeping_paid_samples
 from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Kind, Settings
 from qvrp_backends.errors import DeviceError, SpecError
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
+from qvrp_backends.remote import explain, without_tokens
 
 # dimod's exhaustive solver lists all 2^n states.
 _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED = 20, 10
@@ -51,10 +52,7 @@ class PlainBackend(Backend):
         copies = [bqm.copy() for bqm in bqms]  # the originals score the answers
         self._meter.admit()
         start = time.perf_counter()
-        if hasattr(self._sampler, "sample_batch"):
-            answers = list(self._sampler.sample_batch(copies, **parameters))
-        else:
-            answers = [self._sampler.sample(copies[0], **parameters)]
+        answers = self._ask(copies, parameters)
         if len(answers) != len(bqms) or not all(isinstance(a, dimod.SampleSet) for a in answers):
             raise DeviceError(f"{self.spec} did not return one dimod.SampleSet for each model")
         results = [self._rescored(*pair) for pair in zip(bqms, answers, strict=True)]
@@ -62,6 +60,23 @@ class PlainBackend(Backend):
         reported = self.kind == "hardware" and microseconds is not None
         self._meter.settle(0.0, microseconds / 1e6 if reported else time.perf_counter() - start)
         return results
+
+    def _ask(
+        self, bqms: Sequence[dimod.BinaryQuadraticModel], parameters: dict[str, Any]
+    ) -> list[dimod.SampleSet]:
+        try:
+            if hasattr(self._sampler, "sample_batch"):
+                answers = list(self._sampler.sample_batch(bqms, **parameters))
+            else:
+                answers = [self._sampler.sample(bqms[0], **parameters)]
+            for answer in answers:
+                if isinstance(answer, dimod.SampleSet):
+                    answer.resolve()  # a lazy one does its work, and fails, only now
+        except Exception as error:
+            if without_tokens(str(error)) == str(error):
+                raise
+            raise DeviceError(f"{type(error).__name__}: {explain(error)}") from None
+        return answers
 
     def _rescored(
         self, bqm: dimod.BinaryQuadraticModel, answer: dimod.SampleSet

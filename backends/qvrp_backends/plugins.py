@@ -13,6 +13,7 @@ from pydantic import create_model
 
 from qvrp_backends.description import Description, Settings
 from qvrp_backends.errors import SpecError, UnavailableError
+from qvrp_backends.remote import explain
 from qvrp_backends.spec import Spec, check_options, unknown
 
 GROUP = "qvrp.backends"
@@ -41,7 +42,7 @@ class Plugin:
             self.settings.model_rebuild(force=True)
         except Exception as error:  # anything can happen in another package's import
             raise UnavailableError(
-                f"the plug-in {point.name} ({point.value}) cannot be loaded: {error}; "
+                f"the plug-in {point.name} ({point.value}) cannot be loaded: {explain(error)}; "
                 "repair or reinstall its package"
             ) from error
         self.summary = (self._factory.__doc__ or point.value).strip().partition("\n")[0]
@@ -63,7 +64,9 @@ class Plugin:
         except (SpecError, UnavailableError):
             raise
         except Exception as error:
-            raise UnavailableError(f"the plug-in {spec.name} cannot start: {error}") from error
+            raise UnavailableError(
+                f"the plug-in {spec.name} cannot start: {explain(error)}"
+            ) from None
         if not hasattr(sampler, "sample"):
             raise UnavailableError(f"the plug-in {spec.name} did not give a dimod.Sampler")
         return PlainBackend(sampler, str(spec), settings, owned=True)

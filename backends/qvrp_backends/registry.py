@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qvrp_backends.classical.settings import AnnealingSettings, RandomSettings, TabuSettings
 from qvrp_backends.description import Description, Settings
 from qvrp_backends.dwave.settings import DWaveSettings, describe_dwave
-from qvrp_backends.errors import SpecError, UnavailableError
+from qvrp_backends.errors import SpecError, missing_package
 from qvrp_backends.meter import Ledger
 from qvrp_backends.qaoa.settings import QaoaSettings, describe_qaoa
 from qvrp_backends.spec import Spec, check_options, parse, unknown
@@ -39,11 +39,7 @@ class Builtin:
         try:
             return resolve_name(self.factory)(description, settings, spec.target)
         except ImportError as error:
-            module = (error.name or "").partition(".")[0]
-            remedy = "qvrp[ibm]" if module == "qiskit_ibm_runtime" else "qvrp"
-            raise UnavailableError(
-                f'{spec} needs a package that is missing ({error}); run pip install "{remedy}"'
-            ) from error
+            raise missing_package(error) from error
 
 
 def _describe_classical(spec: Spec, settings: Settings) -> Description:
@@ -64,7 +60,7 @@ BUILTINS = {
     "sqa": _classical(AnnealingSettings, "annealing:PathIntegralBackend"),
     "tabu": _classical(TabuSettings, "tabu:TabuBackend"),
     "dwave": Builtin(DWaveSettings, "qvrp_backends.dwave.backend:DWaveBackend", describe_dwave),
-    "qaoa": Builtin(QaoaSettings, "qvrp_backends.qaoa.backend:QaoaBackend", describe_qaoa),
+    "qaoa": Builtin(QaoaSettings, "qvrp_backends.qaoa.start:start", describe_qaoa),
     "random": _classical(RandomSettings, "controls:RandomBackend"),
 }
 

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from qvrp_backends.errors import DeviceError, Stopped
 from qvrp_backends.spec import TOKEN_LIKE
@@ -99,10 +99,13 @@ def run_job(
         raise DeviceError(f"a job on {device} {outcome}: {explain(error, secret)}") from None
 
 
-def explain(error: BaseException, secret: Any = None) -> str:
+def explain(error: BaseException, secret: str | None = None) -> str:
     """A vendor's message on one line, with every token taken out."""
-    text = str(error) or type(error).__name__
+    return " ".join(without_tokens(str(error) or type(error).__name__, secret).split())[:400]
+
+
+def without_tokens(text: str, secret: str | None = None) -> str:
     for token in (secret, os.getenv("DWAVE_API_TOKEN"), os.getenv("QISKIT_IBM_TOKEN")):
-        for part in str(token or "").split():
+        for part in (token or "").split():
             text = text.replace(part, "[token]")
-    return " ".join(TOKEN_LIKE.sub("[token]", text).split())[:400]
+    return TOKEN_LIKE.sub("[token]", text)

@@ -5,11 +5,11 @@ from typing import Any
 
 import dimod
 from dwave.cloud.api import Problems
-from dwave.cloud.config import load_config
 from dwave.cloud.exceptions import SolverAuthenticationError, SolverNotFoundError
 from dwave.system import DWaveSampler
 
 from qvrp_backends.backend import Request
+from qvrp_backends.dwave.credentials import TOKEN_REMEDY, find_token
 from qvrp_backends.dwave.qpu import Qpu
 from qvrp_backends.dwave.settings import DWaveSettings
 from qvrp_backends.errors import UnavailableError
@@ -17,13 +17,12 @@ from qvrp_backends.meter import Meter
 from qvrp_backends.remote import connected, explain, in_background, result_within, run_job
 
 _CLOSE_SECONDS = 0.5
-_REMEDY = "set DWAVE_API_TOKEN or run `dwave config create`; dwave:mock needs no token"
 
 
 class LeapQpu(Qpu):
     def __init__(self, target: str | None, settings: DWaveSettings) -> None:
         self._timeout = settings.timeout
-        self._token = _find_token(settings.profile)
+        self._token = find_token(settings.profile)
         self._sampler = self._connect(target, settings)
         try:
             super().__init__(self._sampler.solver, self._sampler.to_networkx_graph(), settings)
@@ -67,7 +66,7 @@ class LeapQpu(Qpu):
         try:
             return connected(lambda: DWaveSampler(profile=settings.profile, **config))
         except SolverAuthenticationError:
-            reason = f"D-Wave refused the token: {_REMEDY}"
+            reason = f"D-Wave refused the token: {TOKEN_REMEDY}"
         except SolverNotFoundError:
             which = " ".join(wanted.values()) or "that fits Ocean's config"
             reason = (
@@ -80,22 +79,6 @@ class LeapQpu(Qpu):
                 "the config with `dwave ping`"
             )
         raise UnavailableError(reason)
-
-
-def _find_token(profile: str | None) -> str:
-    """Looked up first, because without one the client would still call on the network."""
-    try:
-        token = load_config(profile=profile).get("token")
-    except Exception as error:
-        # Not the parser's own words, which may quote the token's line.
-        fault = f"has no profile {profile!r}" if profile and type(error) is ValueError else None
-        raise UnavailableError(
-            f"Ocean's config file {fault or f'cannot be read ({type(error).__name__})'}; "
-            "check it with `dwave config inspect`"
-        ) from None
-    if not token:
-        raise UnavailableError(f"no D-Wave token: {_REMEDY}")
-    return str(token)
 
 
 def _collect(job: Any) -> dimod.SampleSet:

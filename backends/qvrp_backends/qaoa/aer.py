@@ -1,6 +1,7 @@
 """Noiseless simulation on Aer, by statevector or matrix product state."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import dimod
@@ -13,15 +14,17 @@ from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, Ising
 from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.qaoa.simulation import simulated_shots
 
-_QUICK_QUBITS = 16  # wider circuits are run one by one, so that ``stop`` is seen between them
+_FUSION_FROM = 16  # on fewer qubits, fusing gates takes longer than applying them
+_MPS_SLOWDOWN = 10  # of a fully entangled matrix product state, against a statevector
 
 
 class AerDevice:
     def __init__(self, settings: QaoaSettings) -> None:
         self.name = f"aer_{settings.method}"
         self.qubits: int | None = None
-        options: dict[str, Any] = {"method": "statevector", "fusion_threshold": _QUICK_QUBITS}
+        options: dict[str, Any] = {"method": "statevector", "fusion_threshold": _FUSION_FROM}
         if settings.method == "mps":
             options = {
                 "method": "matrix_product_state",
@@ -31,7 +34,9 @@ class AerDevice:
                 "mps_swap_direction": "mps_swap_right",
                 "mps_omp_threads": settings.threads,
             }
-        self._simulator = AerSimulator(max_parallel_threads=settings.threads, **options)
+        self._simulate = partial(_simulate, {"max_parallel_threads": settings.threads, **options})
+        self._slowdown = _MPS_SLOWDOWN if settings.method == "mps" else 1
+        self._timeout = settings.timeout
 
     def ising(self, bqm: dimod.BinaryQuadraticModel) -> Ising:
         return Ising.of(bqm)
@@ -40,21 +45,27 @@ class AerDevice:
         return circuit
 
     def run(self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter) -> list[Bits]:
-        quick = all(circuit.num_qubits <= _QUICK_QUBITS for circuit in circuits)
-        shots: list[Bits] = []
         with meter.local_job():
-            for group in [list(circuits)] if quick else [[circuit] for circuit in circuits]:
-                request.check_stop()
-                job = self._simulator.run(group, shots=request.reads, seed_simulator=request.seed())
-                result = job.result()
-                if not result.success:
-                    raise DeviceError(f"Aer failed: {result.status}")
-                shots += [
-                    _read(result.data(position)["counts"], circuit.num_qubits)
-                    for position, circuit in enumerate(group)
-                ]
+            shots = simulated_shots(
+                self._simulate, circuits, self._gate_cost, request, self._timeout
+            )
         # Counts come sorted by state. Shuffled, any leading rows are a fair sample.
         return [request.rng.permutation(bits) for bits in shots]
+
+    def _gate_cost(self, circuit: QuantumCircuit) -> int:
+        return self._slowdown << int(circuit.num_qubits)
+
+
+def _simulate(
+    options: dict[str, Any], circuits: Sequence[QuantumCircuit], shots: int, seed: int
+) -> list[Bits]:
+    result = AerSimulator(**options).run(list(circuits), shots=shots, seed_simulator=seed).result()
+    if not result.success:
+        raise DeviceError(f"Aer failed: {result.status}")
+    return [
+        _read(result.data(position)["counts"], circuit.num_qubits)
+        for position, circuit in enumerate(circuits)
+    ]
 
 
 def _read(counts: dict[str, int], qubits: int) -> Bits:

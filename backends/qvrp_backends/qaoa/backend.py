@@ -50,21 +50,24 @@ class QaoaBackend(Backend):
     def _run(
         self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
     ) -> list[dimod.SampleSet]:
-        models = [normalised(self._device.ising(bqm)) for bqm in bqms]
-        angles = [starting_angles(model, self._reps) for model in models]
+        models: list[Ising] = []
+        angles: list[Floats] = []
         rounds: list[list[Bits]] = []
 
         def draw(factors: Floats | float) -> list[Bits]:
-            request.check_stop()
-            circuits = [
-                self._device.compile(build_circuit(model, start * factors))
-                for model, start in zip(models, angles, strict=True)
-            ]
+            circuits = []
+            for model, start in zip(models, angles, strict=True):
+                request.check_stop()
+                circuits.append(self._device.compile(build_circuit(model, start * factors)))
             rounds.append(self._device.run(circuits, request, self._meter))
             self._record(circuits, request.reads)
             return rounds[-1]
 
         with keeping_paid_samples(rounds):
+            for bqm in bqms:
+                request.check_stop()
+                models.append(normalised(self._device.ising(bqm)))
+                angles.append(starting_angles(models[-1], self._reps))
             if self._tuner is None:
                 draw(1.0)
             else:

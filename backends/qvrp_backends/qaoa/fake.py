@@ -1,18 +1,20 @@
 """IBM's snapshots of its devices, simulated on Aer with their gate and readout errors."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
-from qiskit_ibm_runtime import fake_provider
+from qiskit_ibm_runtime import Sampler, fake_provider
 
 from qvrp_backends.backend import Request
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits
-from qvrp_backends.qaoa.ibm import RuntimeDevice
+from qvrp_backends.qaoa.ibm import RuntimeDevice, send
 from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.qaoa.simulation import simulated_shots
 from qvrp_backends.spec import unknown
 
 
@@ -26,19 +28,21 @@ class FakeDevice(RuntimeDevice):
         if target not in chips:
             raise unknown("a fake device", target, sorted(chips))
         super().__init__(chips[target](), settings)
-        self._threads = settings.threads
+        self._settings = settings
         self._gate_errors = basic_device_gate_errors(target=self._chip.target)
         self._readout_errors = basic_device_readout_errors(target=self._chip.target)
 
     def _job(
         self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter
     ) -> list[Bits]:
+        def gate_cost(circuit: QuantumCircuit) -> int:
+            """Aer takes a density matrix, or one statevector for each shot if that is less."""
+            states = 1 << len({qubit for gate in circuit.data for qubit in gate.qubits})
+            return states * min(states, request.reads)
+
         with meter.local_job():
-            simulator = AerSimulator(
-                noise_model=self._noise(circuits), max_parallel_threads=self._threads
-            )
-            options = {"simulator": {"seed_simulator": request.seed()}}
-            return self._send(simulator, options, circuits, request)[0]
+            simulate = partial(_simulate, self.name, self._noise(circuits), self._settings)
+            return simulated_shots(simulate, circuits, gate_cost, request, self._timeout)
 
     def _noise(self, circuits: Sequence[QuantumCircuit]) -> NoiseModel:
         """The errors of the instructions in use. Copying them all takes longer than the shots."""
@@ -55,3 +59,16 @@ class FakeDevice(RuntimeDevice):
             if ("measure", tuple(qubits)) in used:
                 noise.add_readout_error(error, qubits)
         return noise
+
+
+def _simulate(
+    name: str,
+    noise: NoiseModel,
+    settings: QaoaSettings,
+    circuits: Sequence[QuantumCircuit],
+    shots: int,
+    seed: int,
+) -> list[Bits]:
+    simulator = AerSimulator(noise_model=noise, max_parallel_threads=settings.threads)
+    sampler = Sampler(mode=simulator, options={"simulator": {"seed_simulator": seed}})
+    return send(sampler, circuits, shots, name, settings.timeout)[0]

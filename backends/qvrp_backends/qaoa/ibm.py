@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dimod
@@ -17,17 +17,12 @@ from qvrp_backends.errors import UnavailableError
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, Ising
 from qvrp_backends.qaoa.hamiltonian import to_ising
-from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.qaoa.settings import TOKEN_REMEDY, QaoaSettings
 from qvrp_backends.remote import CONNECT_SECONDS, connected, explain, run_job
 
 _EXECUTIONS_PER_JOB = 10**7
 # What a job is charged until IBM reports its usage: loading it, and a reset and run for each shot.
 _JOB_SECONDS, _SHOT_SECONDS = 2.0, 0.00035
-
-_REMEDY = (
-    "set QISKIT_IBM_TOKEN (and QISKIT_IBM_INSTANCE), or save an account with "
-    "QiskitRuntimeService.save_account; qaoa:aer and qaoa:fake_guadalupe need none"
-)
 
 
 def connect(target: str, settings: QaoaSettings) -> "RuntimeDevice":
@@ -49,11 +44,11 @@ def connect(target: str, settings: QaoaSettings) -> "RuntimeDevice":
         raise
     except AccountNotFoundError:
         named = f" called {settings.account}" if settings.account else ""
-        raise UnavailableError(f"no IBM Quantum token or account{named}: {_REMEDY}") from None
+        raise UnavailableError(f"no IBM Quantum token or account{named}: {TOKEN_REMEDY}") from None
     except Exception as error:
         raise UnavailableError(
             f"cannot reach qaoa:{target}: {explain(error)}. Check the device's name, the network "
-            f"and the token: {_REMEDY}"
+            f"and the token: {TOKEN_REMEDY}"
         ) from None
 
 
@@ -89,31 +84,38 @@ class RuntimeDevice:
         estimate = _JOB_SECONDS + _SHOT_SECONDS * request.reads * len(circuits)
         left = meter.admit(estimate)
         options = {} if left is None else {"max_execution_time": math.ceil(left)}
-        shots, billed = self._send(self._chip, options, circuits, request)
+        sampler = Sampler(mode=self._chip, options=options)
+        shots, billed = send(
+            sampler, circuits, request.reads, self.name, self._timeout, request.stop
+        )
         meter.settle(estimate, billed or estimate)  # usage reads 0 while it is pending
         return shots
 
-    def _send(
-        self,
-        mode: Any,
-        options: dict[str, Any],
-        circuits: Sequence[QuantumCircuit],
-        request: Request,
-    ) -> tuple[list[Bits], float]:
-        def collect(job: Any) -> tuple[list[Bits], float]:
-            # Longer than our own wait: this only ends the polling of a job that was given up.
-            job.wait_for_final_state(timeout=self._timeout + CONNECT_SECONDS)
-            shots = [pub.data.meas.to_bool_array(order="little") for pub in job.result()]
-            try:
-                return shots, float(job.usage())
-            except Exception:  # the shots are paid for, and worth more than the bill
-                return shots, 0.0
 
-        return run_job(
-            lambda: Sampler(mode=mode, options=options).run(circuits, shots=request.reads),
-            collect,
-            lambda job: job.in_final_state() or job.cancel(),
-            device=self.name,
-            timeout=self._timeout,
-            stop=request.stop,
-        )
+def send(
+    sampler: Any,
+    circuits: Sequence[QuantumCircuit],
+    reads: int,
+    device: str,
+    timeout: float,
+    stop: Callable[[], bool] = lambda: False,
+) -> tuple[list[Bits], float]:
+    """One job: the shots of each circuit, and the seconds billed so far."""
+
+    def collect(job: Any) -> tuple[list[Bits], float]:
+        # Longer than our own wait: this only ends the polling of a job that was given up.
+        job.wait_for_final_state(timeout=timeout + CONNECT_SECONDS)
+        shots = [pub.data.meas.to_bool_array(order="little") for pub in job.result()]
+        try:
+            return shots, float(job.usage())
+        except Exception:  # the shots are paid for, and worth more than the bill
+            return shots, 0.0
+
+    return run_job(
+        lambda: sampler.run(circuits, shots=reads),
+        collect,
+        lambda job: job.in_final_state() or job.cancel(),
+        device=device,
+        timeout=timeout,
+        stop=stop,
+    )

@@ -15,12 +15,16 @@ _MPS_LIMIT = 128
 _NOISY_LIMIT = 16
 _IBM_CAP = (20, 60.0)
 
+TOKEN_REMEDY = (
+    "set QISKIT_IBM_TOKEN (and QISKIT_IBM_INSTANCE), or save an account with "
+    "QiskitRuntimeService.save_account; qaoa:aer and qaoa:fake_guadalupe need none"
+)
+
 _ONLY_FOR: dict[str, tuple[Family, ...]] = {
     "method": ("aer",),
     "bond_dimension": ("aer",),
     "threads": ("aer", "fake"),
     "optimization_level": ("fake", "ibm"),
-    "timeout": ("fake", "ibm"),
     "account": ("ibm",),
 }
 

@@ -1,0 +1,56 @@
+"""Keeps a simulation stoppable.
+
+Aer holds Python's global lock until it is done, so not even Ctrl-C gets through. Quick circuits
+therefore run a few at a time, and slow ones in a process that can be killed.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from qiskit import QuantumCircuit
+
+from qvrp_backends.backend import Request
+from qvrp_backends.child import call_in_child
+from qvrp_backends.errors import DeviceError
+from qvrp_backends.models import Bits
+
+Simulate = Callable[[Sequence[QuantumCircuit], int, int], list[Bits]]
+"""From circuits, a count of shots and a seed to the shots of each circuit. It can be pickled."""
+
+# In updates of an amplitude. The budget of one call is a few tenths of a second.
+_BUDGET = 3 * 10**7
+_PER_CIRCUIT, _PER_SHOT = 10**6, 100
+
+
+def simulated_shots(
+    simulate: Simulate,
+    circuits: Sequence[QuantumCircuit],
+    gate_cost: Callable[[QuantumCircuit], int],
+    request: Request,
+    timeout: float,
+) -> list[Bits]:
+    fixed = _PER_CIRCUIT + _PER_SHOT * request.reads
+    costs = [fixed + len(circuit) * gate_cost(circuit) for circuit in circuits]
+    if max(costs) > _BUDGET:
+        call = partial(simulate, circuits, request.reads, request.seed())
+        try:
+            return call_in_child(call, "the simulation", request.stop, timeout)
+        except TimeoutError:
+            raise DeviceError(
+                f"the simulation was cancelled after {timeout:g} s (option timeout)"
+            ) from None
+    shots = []
+    for group in _groups(costs):
+        request.check_stop()
+        shots += simulate(circuits[group], request.reads, request.seed())
+    return shots
+
+
+def _groups(costs: Sequence[int]) -> Iterator[slice]:
+    start = spent = 0
+    for position, cost in enumerate(costs):
+        if spent + cost > _BUDGET:
+            yield slice(start, position)
+            start, spent = position, 0
+        spent += cost
+    yield slice(start, len(costs))
