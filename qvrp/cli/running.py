@@ -4,7 +4,8 @@ import argparse
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from qvrp.cli import shared
@@ -36,14 +37,20 @@ def run_to_the_end(
         options["time_limit"] = max(
             limit - (time.monotonic() - started), min(limit, _LEAST_SECONDS)
         )
+    try:
+        with ending_like_ctrl_c():
+            return job(**options), False
+    except Interrupted as interruption:
+        return interruption.result, True
 
-    # Batch schedulers end a job with SIGTERM, which deserves the same last words as Ctrl-C.
+
+@contextmanager
+def ending_like_ctrl_c() -> Iterator[None]:
+    """Batch schedulers end a job with SIGTERM, which deserves the same last words as Ctrl-C."""
     in_charge = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_charge else None
     try:
-        return job(**options), False
-    except Interrupted as interruption:
-        return interruption.result, True
+        yield
     finally:
         if before is not None:
             signal.signal(signal.SIGTERM, before)

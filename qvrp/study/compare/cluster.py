@@ -5,6 +5,7 @@ import threading
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from importlib import import_module
 from typing import Any
 
 from qvrp.errors import BackendError
@@ -21,27 +22,26 @@ _thread = threading.local()
 class ClusterPool:
     def __init__(self, address: str) -> None:
         try:
-            from distributed import Client
+            self._dask: Any = import_module("distributed")
         except ImportError:
             raise BackendError('a cluster needs Dask: run pip install "qvrp[cluster]"') from None
         try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client = self._dask.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError, RuntimeError) as error:
             raise BackendError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._address = address
-        self.size: int = sum(self._client.nthreads().values())
-        if not self.size:
+        if not self._client.nthreads():
             logging.getLogger("qvrp").warning("The cluster has no workers yet; waiting for one.")
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Run]:
         """Each run as it ends. Dask gives the task of a lost worker to another."""
-        from distributed import as_completed
-
         pending = {
             self._client.submit(_run, task, key=f"qvrp-{uuid.uuid4().hex}", priority=-place): task
             for place, task in enumerate(tasks)
         }
-        for future in as_completed(list(pending), loop=self._client.loop):
+        for future in self._dask.as_completed(list(pending), loop=self._client.loop):
             identity = pending.pop(future).identity
             try:
                 run = future.result()

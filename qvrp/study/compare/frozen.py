@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from qvrp.pricing.labeling import LabelingPricer
-from qvrp.problem import Instance, PricingProblem
+from qvrp.problem import Instance
 from qvrp.problem.arrays import arc_sums, to_table
 from qvrp.qubo import PricingQubo, pricing_qubo
 from qvrp.qubo.moves import Moves
+from qvrp.qubo.stored import plain_fields, pricing_problem
 from qvrp.search.subproblems import record
 from qvrp.stop import Stop
 
@@ -22,13 +23,16 @@ def freeze(instance: Instance, options: dict[str, Any]) -> list[dict[str, Any]]:
     No sampler has a say in the choice. Each QUBO can encode an improving route, or there would be
     nothing to find.
     """
-    problems = [recorded.problem for recorded in record(instance).pricing][:-1]
+    recorded = record(instance, time_limit=options["time_limit"]).pricing
+    problems = [one.problem for one in recorded[:-1]]  # nothing improves in the last round
     count = min(options["qubos"], len(problems))
     frozen = []
     for rounds in np.array_split(np.arange(len(problems)), count) if count else ():
         for seed in range(_TRIES if options["model"] == "moves" else len(rounds)):
             index = int(rounds[seed % len(rounds)])
-            item = {"round": index + 1, "seed": seed, "problem": _plain(problems[index])}
+            fields = plain_fields(problems[index])
+            fields["known_routes"] = fields.get("known_routes", [])[:_KNOWN_ROUTES]
+            item = {"round": index + 1, "seed": seed, "problem": fields}
             qubo = thaw(item, options)
             if (optimum := best_encodable(qubo)) < -qubo.problem.tolerance:
                 frozen.append(item | {"optimum": optimum})
@@ -37,28 +41,13 @@ def freeze(instance: Instance, options: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def thaw(item: dict[str, Any], options: dict[str, Any]) -> PricingQubo:
-    arc_costs = np.array(item["problem"]["arc_costs"], float)
-    arc_costs[np.isnan(arc_costs)] = np.inf
     return pricing_qubo(
         options["model"],
-        PricingProblem(**item["problem"] | {"arc_costs": arc_costs}),
+        pricing_problem(item["problem"]),
         variables=options.get("variables"),
         seed=item["seed"],
         penalty=options.get("penalty", "tight"),
     )
-
-
-def _plain(problem: PricingProblem) -> dict[str, Any]:
-    """A root problem has no cuts. JSON has no infinity, so a forbidden arc is null."""
-    costs = problem.arc_costs.tolist()
-    return {
-        "arc_costs": [[cost if cost < np.inf else None for cost in row] for row in costs],
-        "demands": problem.demands.tolist(),
-        "capacity": problem.capacity,
-        "prices": problem.prices.tolist(),
-        "known_routes": [list(route) for route in problem.known_routes[:_KNOWN_ROUTES]],
-        "tolerance": problem.tolerance,
-    }
 
 
 def best_encodable(qubo: PricingQubo) -> float:
@@ -72,13 +61,12 @@ def best_encodable(qubo: PricingQubo) -> float:
 
 def _best_edits(moves: Moves) -> Any:
     """Without cuts, edits that do not clash add up exactly: a knapsack with conflicts."""
-    from scipy.optimize import LinearConstraint, milp
+    from scipy.optimize import Bounds, LinearConstraint, milp
 
     problem, size = moves.problem, len(moves.edits)
     table = to_table([moves.base, *(edit.apply(moves.base) for edit in moves.edits)])
     costs, loads = arc_sums(problem.arc_costs, table), problem.demands[table].sum(axis=1)
-    unit = np.eye(size)
-    clashes = [unit[one] + unit[other] for one, other in moves.constraints().quadratic]
+    clashes = [[edit in pair for edit in range(size)] for pair in moves.constraints().quadratic]
     rows = np.array([loads[1:] - loads[0], *clashes])
     limits = np.array([problem.capacity - loads[0], *[1] * len(clashes)], float)
     changes = costs[1:] - costs[0]
@@ -86,7 +74,7 @@ def _best_edits(moves: Moves) -> Any:
         changes / max(np.abs(changes).max(), problem.tolerance) * 1e6,  # above its absolute gap
         constraints=LinearConstraint(rows, ub=limits),
         integrality=np.ones(size, int),
-        bounds=(0, 1),
+        bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0.0},
     )
     if not best.success or best.x is None:

@@ -1,9 +1,9 @@
-"""Who takes part in each experiment: the user's back ends, their controls, the classical methods."""
+"""Who takes part in each experiment: the back ends, their controls and the classical methods."""
 
 import logging
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import qvrp_backends
@@ -32,7 +32,10 @@ _CAP_OPTIONS = ("max_jobs=", "max_seconds=")
 
 @dataclass(frozen=True)
 class Sampler:
-    """``source`` is a config string or the user's own object. ``name`` leaves out the cap."""
+    """``source`` is a config string or the user's own object. ``name`` leaves out the cap.
+
+    A control ``poses_as`` its back end's kind and limit where the solver acts on those.
+    """
 
     name: str
     source: Any
@@ -40,11 +43,14 @@ class Sampler:
     variables: int
     reads: int | None
     capped: bool
+    limit: int | None
+    poses_as: tuple[Kind, int | None] | None = None
 
     @property
     def account(self) -> str | None:
-        """Back ends of one vendor and kind spend from one allowance."""
-        return f"{vendor(self.name)}-{self.kind}" if self.capped else None
+        """Back ends of one vendor and kind spend from one allowance. An object keeps its own."""
+        shared = self.capped and isinstance(self.source, str)
+        return f"{vendor(self.name)}-{self.kind}" if shared else None
 
     @property
     def stays_here(self) -> bool:
@@ -65,8 +71,8 @@ class Lineup:
         for sampler in self._chosen:
             if sampler.kind == "hardware":
                 logging.getLogger("qvrp").warning(
-                    "The cap of %s holds for the whole study, and counts what earlier starts in "
-                    "this folder have spent.",
+                    "%s runs on quantum hardware. Its cap (options max_jobs and max_seconds) "
+                    "holds for the whole study.",
                     sampler.name,
                 )
         self.methods = {name: self._methods(name) for name in settings.experiments}
@@ -76,6 +82,12 @@ class Lineup:
         """A size at which every back end works well."""
         sizes = [sampler.variables for sampler in self._chosen or self.samplers.values()]
         return self._settings.paired_variables or min(sizes, default=1)
+
+    @property
+    def paired_reads(self) -> int:
+        """No more than any back end draws, so that all are judged on equally many."""
+        own = [sampler.reads for sampler in self._chosen if sampler.reads]
+        return min([self._settings.paired_reads, *own])
 
     def _add(self, source: Any) -> str:
         """Start a back end once, so that one that cannot start ends the study before any run."""
@@ -94,16 +106,17 @@ class Lineup:
                     return name
                 raise InputError(f"{name} is given twice, with different caps")
         else:
-            name = unique(name, {*self.samplers, *CONTROLS, NONE})
+            name, source = unique(name, {*self.samplers, *CONTROLS, NONE}), backend
         capped = description.max_jobs is not None or description.max_seconds is not None
+        size, limit = backend.preferred_variables, backend.max_variables
         self.samplers[name] = Sampler(
-            name, source, backend.kind, backend.preferred_variables, backend.num_reads, capped
+            name, source, backend.kind, size, backend.num_reads, capped, limit
         )
         return name
 
     def _methods(self, experiment: Experiment) -> tuple[Method, ...]:
         own = [sampler.name for sampler in self._chosen if _is_control(sampler)]
-        controls = [*own, *map(self._add, CONTROLS if self._settings.controls else ())]
+        controls = list(own)
         methods = []
         for sampler in self._chosen:
             if not _is_control(sampler):
@@ -113,6 +126,8 @@ class Lineup:
                 methods.append(
                     Method(name=sampler.name, role="backend", kind=sampler.kind, controls=rivals)
                 )
+        if self._settings.controls and not methods:
+            controls += map(self._add, CONTROLS)
         methods += [Method(name=name, role="control") for name in dict.fromkeys(controls)]
         classical = [
             name
@@ -135,7 +150,18 @@ class Lineup:
                 options += f",variables={sampler.variables}"
             if sampler.reads is not None:
                 options += f",num_reads={sampler.reads}"
-        return [self._add(control + options) for control in CONTROLS]
+        names = [self._add(control + options) for control in CONTROLS]
+        # A solve's budget goes by the kind, and `fractional` is cut down only above the limit.
+        by_kind = experiment == "solve" and sampler.kind != "classical"
+        fractional = self._settings.separation_model == "fractional"
+        by_limit = fractional and experiment in ("separation", "solve") and sampler.limit
+        return [self._posing(name, sampler) for name in names] if by_kind or by_limit else names
+
+    def _posing(self, control: str, sampler: Sampler) -> str:
+        name = f"{control.partition(',')[0]} (as {sampler.name})"
+        pose = (sampler.kind, sampler.limit)
+        self.samplers[name] = replace(self.samplers[control], name=name, poses_as=pose)
+        return name
 
 
 def _is_control(sampler: Sampler) -> bool:

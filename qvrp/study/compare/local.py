@@ -14,12 +14,12 @@ _MOST_DEFAULT_JOBS = 8  # each process may hold the label memory limit and a ven
 
 class LocalPool:
     def __init__(self, jobs: int | None) -> None:
-        self.size = jobs or min(usable_cores(), _MOST_DEFAULT_JOBS)
-        self._workers = [Worker() for _ in range(self.size)]
+        size = jobs or min(usable_cores(), _MOST_DEFAULT_JOBS)
+        self._workers = [Worker() for _ in range(size)]
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in self._workers:
             self._idle.put(worker)
-        self._threads = ThreadPoolExecutor(self.size)
+        self._threads = ThreadPoolExecutor(size)
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Run]:
         """Each run as it ends."""

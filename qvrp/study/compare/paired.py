@@ -15,7 +15,7 @@ from qvrp.study.compare.records import Measures, Outcome, digest
 if TYPE_CHECKING:
     import dimod
 
-    from qvrp.study.compare.watched import Watched
+    from qvrp_backends import Backend
 
 #: The time to solution is the time to meet the optimum with this probability.
 CERTAINTY = 0.99
@@ -30,7 +30,7 @@ class Score(NamedTuple):
 
 
 def run_paired(
-    backend: "Watched", frozen: Sequence[dict[str, Any]], options: dict[str, Any], seed: int
+    backend: "Backend", frozen: Sequence[dict[str, Any]], options: dict[str, Any], seed: int
 ) -> Outcome:
     qubos = [thaw(item, options) for item in frozen]
     bqms = [qubo.bqm for qubo in qubos]
@@ -50,7 +50,6 @@ def run_paired(
     ]
     drawn = sum(int(answer.record.num_occurrences.sum()) for answer in answers)
     reads_needed = float(np.median([reads_to_solution(one.optimal_share) for one in scores]))
-    device_seconds = backend.usage()["device_seconds"]
     means = {name: np.mean([getattr(one, name) for one in scores]) for name in Score._fields[1:]}
     measures = Measures(
         model=options["model"],
@@ -60,8 +59,7 @@ def run_paired(
         qubo_digest=digest(*(part for bqm in bqms for part in _coefficients(bqm))),
         seconds_to_solution=reads_needed * seconds / drawn if reads_needed < math.inf else None,
         seconds_per_problem=seconds / len(bqms),
-        device_seconds=device_seconds,
-        overhead_seconds=max(0.0, seconds - device_seconds),
+        method_seconds=seconds,
         seconds=seconds,
         **means,
     )
@@ -110,13 +108,13 @@ def score(
 
 
 def reads_to_solution(share: float) -> float:
-    """How many reads meet the optimum with ``CERTAINTY``, if each does with probability ``share``."""
+    """How many reads meet the optimum with ``CERTAINTY``, if ``share`` of all reads do."""
     if share == 0:
         return math.inf
     return 1.0 if share >= CERTAINTY else math.log(1 - CERTAINTY) / math.log(1 - share)
 
 
 def _coefficients(bqm: "dimod.BinaryQuadraticModel") -> list[bytes]:
-    linear, quadratic, _ = bqm.to_numpy_vectors(list(bqm.variables), sort_indices=True)
+    linear, quadratic = bqm.to_numpy_vectors(list(bqm.variables), sort_indices=True)[:2]
     # Single precision, because the last bits of a sum may differ between the machines of a cluster.
     return [np.asarray(part, np.float32).tobytes() for part in (linear, *quadratic)]

@@ -27,6 +27,7 @@ class Task:
     ledger: Path | None = None
     frozen: tuple[dict[str, Any], ...] = ()
     code: str = ""
+    uses_qubos: bool = False
 
     @property
     def stays_here(self) -> bool:
@@ -39,6 +40,9 @@ def plan(entries: list[Entry], lineup: Lineup, settings: Settings, folder: Folde
         options = _options(step, settings, lineup, sampled=sampler is not None)
         if sampler is not None and not isinstance(sampler.source, str):
             options["object"] = os.urandom(8).hex()  # nothing tells whether it has changed
+        if sampler is not None and sampler.poses_as is not None:
+            options["poses_as"] = list(sampler.poses_as)
+        uses_qubos = sampler is not None or step == "freeze"
         identity = Identity(
             experiment=step,
             instance=entry.subject.name,
@@ -46,10 +50,11 @@ def plan(entries: list[Entry], lineup: Lineup, settings: Settings, folder: Folde
             backend=method,
             seed=seed,
             options=options,
-            software_digest=software_digest(method),
+            software_digest=software_digest(method, uses_qubos),
         )
         ledger = folder.ledger(sampler.account) if sampler and sampler.account else None
-        return Task(identity, entry.instance, sampler, ledger, code=code_digest())
+        code = code_digest(uses_qubos)
+        return Task(identity, entry.instance, sampler, ledger, code=code, uses_qubos=uses_qubos)
 
     tasks = []
     if lineup.methods.get("paired"):
@@ -76,7 +81,7 @@ def _options(step: Step, settings: Settings, lineup: Lineup, *, sampled: bool) -
         size = {"variables": lineup.paired_variables}
         options = {"model": model, "qubos": settings.paired_qubos}
         options |= size if model == "moves" else {"penalty": settings.penalty}
-        reads = {"reads": settings.paired_reads} if step == "paired" else {}
+        reads = {"reads": lineup.paired_reads} if step == "paired" else {}
         return options | reads | {"time_limit": settings.time_limit}
     names = set(SEARCH_OPTIONS)
     if step in ("optimum", "separation"):  # pricing is not on trial there, so the fast pricer runs

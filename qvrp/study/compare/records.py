@@ -15,7 +15,7 @@ Role = Literal["backend", "control", "classical"]
 Status = Literal["ok", "timeout", "too large", "capped", "infeasible", "failed", "not run"]
 
 #: These say nothing lasting about the method, so a resumed study tries again.
-RETRIED: tuple[Status, ...] = ("capped", "failed")
+RETRIED: tuple[Status, ...] = ("capped", "failed", "not run")
 
 
 class Record(BaseModel):
@@ -48,7 +48,7 @@ class Identity(Record):
 
 
 class Measures(Record):
-    """What one run measured. Names with ``seconds`` in them are the only ones a seed leaves open."""
+    """What one run measured. A seed repeats all but those with ``seconds`` in their names."""
 
     model: str | None = None
     variables: int | None = None
@@ -68,10 +68,11 @@ class Measures(Record):
     optimal_share: float | None = None
     seconds_to_solution: float | None = None
     seconds_per_problem: float | None = None
-    separation_seconds: float | None = None
+    method_seconds: float | None = None
     device_seconds: float | None = None
     overhead_seconds: float | None = None
     seconds: float | None = None
+    cpu_seconds: float | None = None
 
 
 class Outcome(Record):

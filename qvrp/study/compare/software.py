@@ -29,20 +29,25 @@ _PACKAGES = (
     "scipy",
 )
 
-# These only read input or present results.
-_NOT_MEASURING = ("cli", "formats", "report")
+# These only read input, order the runs or present results. Of study/, the files named do measure.
+_NOT_MEASURING = {"cli", "formats", "report", "study"}
+_MEASURING = {"execute.py", "experiments.py", "frozen.py", "paired.py"}
+_FOR_QUBOS_ONLY = {"qvrp_backends", "qubo", "sampled.py", "sampling.py", "frozen.py", "paired.py"}
 
 
 @cache
-def code_digest() -> str:
-    """Of the source itself: an edited model or a newer commit keeps the version number."""
-    sources = [
-        file.read_bytes().replace(b"\r\n", b"\n")
-        for package in (qvrp, qvrp_backends)
-        for home in map(Path, package.__path__)
-        for file in sorted(home.rglob("*.py"), key=Path.as_posix)
-        if file.relative_to(home).parts[0] not in _NOT_MEASURING
-    ]
+def code_digest(uses_qubos: bool) -> str:
+    """Of the source itself, since an edited model or a newer commit keeps the version number.
+
+    Work on a model or a back end leaves the classical runs valid.
+    """
+    sources = []
+    for home in (Path(path) for package in (qvrp, qvrp_backends) for path in package.__path__):
+        for file in sorted(home.rglob("*.py"), key=Path.as_posix):
+            names = set(file.relative_to(home.parent).parts)
+            measures = names & _MEASURING or not names & _NOT_MEASURING
+            if measures and (uses_qubos or not names & _FOR_QUBOS_ONLY):
+                sources.append(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest(*sources)
 
 
@@ -69,9 +74,9 @@ def vendor(backend: str) -> str:
     return backend.partition(",")[0].partition(":")[0]
 
 
-def software_digest(backend: str) -> str:
+def software_digest(backend: str, uses_qubos: bool) -> str:
     packages = versions() | plugin_versions(vendor(backend))
-    return digest(code_digest().encode(), repr(sorted(packages.items())).encode())
+    return digest(code_digest(uses_qubos).encode(), repr(sorted(packages.items())).encode())
 
 
 def usable_cores() -> int:

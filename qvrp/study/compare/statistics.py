@@ -36,6 +36,8 @@ def permutation_p(strata: Strata) -> float:
     observed, shuffled, scale = 0.0, np.zeros(_SHUFFLES), 0.0
     for ours, theirs in strata:
         pooled = np.sort([*ours, *theirs])
+        if pooled[0] == pooled[-1]:
+            continue
         orders = rng.permuted(np.tile(pooled, (_SHUFFLES, 1)), axis=1)
         shuffled += orders[:, : len(ours)].mean(axis=1) - orders[:, len(ours) :].mean(axis=1)
         observed += float(np.mean(ours) - np.mean(theirs))

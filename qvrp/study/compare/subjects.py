@@ -26,7 +26,7 @@ def gather(sources: Iterable[Source], settings: Settings) -> list[Entry]:
     """Read every instance once, the smallest first. A folder stands for its .vrp files."""
     entries: list[Entry] = []
     seen = set()
-    for source in (one for source in sources for one in _unfolded(source)):
+    for source in (one for given in sources for one in _unfolded(given)):
         instance = _instance(source, settings)
         content = _digest(instance)
         if (instance.name, content) in seen:  # twice the same would count as twice the evidence
@@ -62,7 +62,9 @@ def _unfolded(source: Source) -> list[Instance | Path]:
 
 
 def _instance(source: Instance | Path, settings: Settings) -> Instance:
-    given = {key: value for key, value in settings.pick(READER_OPTIONS).items() if value is not None}
+    given = {
+        key: value for key, value in settings.pick(READER_OPTIONS).items() if value is not None
+    }
     if isinstance(source, Path):
         return read(source, **given)
     if for_files := sorted(given.keys() & {"rounding", "matrix"}):

@@ -1,0 +1,1 @@
+"""A study as a terminal table, results.csv, figures and report.html."""
