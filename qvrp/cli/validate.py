@@ -26,7 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="cut a larger instance down to N customers (default: 25)",
     )
-    add("--check-limit", type=seconds, metavar="S", help="seconds for one check (default: 1)")
+    add(
+        "--check-limit",
+        type=seconds,
+        metavar="S",
+        help="CP-SAT's deterministic seconds for one search (default: 0.5)",
+    )
     add("--time-limit", type=seconds, metavar="S", help="seconds for all (default: 100)")
     add("--seed", type=shared.whole_number(0), metavar="N", help="default: 0")
     shared.add_output_arguments(parser)

@@ -7,6 +7,7 @@ from itertools import combinations, groupby, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from qvrp.errors import InputError
@@ -139,9 +140,13 @@ class SlotModel(PricingQubo):
         costs += self.arcs.surcharge * np.array([len(row) - 1 for row in trips])
         return costs - problem.reduced_costs([row[0] for row in trips])
 
+    @cached_property
+    def _readout(self) -> NDArray[np.float32]:
+        return np.asarray(self._indicators.T.toarray(), np.float32)
+
     def _trips(self, bits: Bools) -> list[list[Route]]:
         slots = bits[:, : self.slots * self._width].reshape(-1, self._width)
-        held = np.insert(slots, 0, True, axis=1).astype(np.int8) @ self._indicators.T
+        held = self._readout[0] + slots.astype(np.float32) @ self._readout[1:]
         nodes = np.where((held != 0).sum(axis=1) == 1, held.argmax(axis=1), -1)
         return [_split(row) for row in nodes.reshape(-1, self.slots).tolist()]
 

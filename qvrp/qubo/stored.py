@@ -188,7 +188,7 @@ def labelled(bqm: "dimod.BinaryQuadraticModel") -> "dimod.BinaryQuadraticModel":
 
 
 def plain_fields(problem: PricingProblem | SeparationProblem) -> dict[str, Any]:
-    """The fields as strict JSON has them: a forbidden arc costs null, and no empty table is left."""
+    """The fields as strict JSON has them: a forbidden arc costs null; empty tables are left out."""
     fields = {name: value for name, value in problem.model_dump(mode="json").items() if value != []}
     if isinstance(problem, PricingProblem):
         fields["arc_costs"] = np.where(

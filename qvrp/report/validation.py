@@ -21,6 +21,12 @@ def validation_summary(result: Validation) -> str:
         *aligned([_HEAD, *rows], left=len(_HEAD)),
         "",
     ]
+    for model in result.models:
+        if shifted := sum(check.shifted for check in result.checks if check.model == model):
+            lines.append(
+                f"{model}: on {counted(shifted, 'subproblem')} the declared soft term keeps a "
+                "ground state from the true optimum."
+            )
     for check in result.checks:
         if check.counterexample is not None:
             lines += [
@@ -28,13 +34,19 @@ def validation_summary(result: Validation) -> str:
                 f"  variables at 1: {' '.join(check.counterexample.ones) or 'none'}",
                 f"  energy {check.counterexample.energy:.10g}; {check.detail}",
             ]
+    if result.stopped:
+        lines.append(f"Stopped early ({result.stopped}): the remaining checks were not tried.")
     return "\n".join([*lines, _conclusion(result)])
 
 
 def _row(model: str, claim: str, checks: Sequence[Check]) -> tuple[str, ...]:
     proved = [check for check in checks if check.verdict == "proved"]
     largest = max(proved, key=lambda check: (check.variables, check.customers), default=None)
-    others = [f"{c.verdict} at {_size(c)}" for c in checks if c.verdict != "proved"]
+    undecided = [check for check in checks if check.verdict == "undecided"]
+    others = [f"refuted at {_size(check)}" for check in checks if check.verdict == "refuted"]
+    if undecided:
+        more = f" and {len(undecided) - 1} more" if undecided[1:] else ""
+        others.append(f"undecided at {_size(undecided[0])}{more}")
     rest = "; ".join(others) or ("-" if checks else "not tried")
     return model, claim, str(len(proved)), _size(largest) if largest else "-", rest
 

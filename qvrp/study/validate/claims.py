@@ -1,6 +1,7 @@
 """The three claims of a model, put to the test on one subproblem."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -8,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Bools
-from qvrp.stop import Stop, Stopped
-from qvrp.study.validate.landscape import Landscape, Rows
+from qvrp.qubo import SeparationQubo
+from qvrp.stop import Stopped
+from qvrp.study.validate.landscape import Landscape
 from qvrp.study.validate.polynomial import exact_energies
 from qvrp.study.validate.references import (
     Answer,
     AnyQubo,
-    Problem,
+    Reference,
     as_answers,
     is_overloaded,
-    optimum,
     true_cost,
     typical_cost,
 )
@@ -32,6 +33,7 @@ class Finding(NamedTuple):
     verdict: Verdict
     detail: str
     row: Bools | None = None
+    shifted: bool = False
 
 
 class _Encoding(NamedTuple):
@@ -46,11 +48,12 @@ class _Encoding(NamedTuple):
 class Trial:
     """Each claim's method decides it, or raises Stopped. Later claims reuse earlier searches.
 
-    Costs come from ``problem`` and never from the copy that the model holds.
+    Costs come from the reference's problem, and never from the copy that the model holds.
     """
 
-    def __init__(self, qubo: AnyQubo, problem: Problem, effort: float, stop: Stop) -> None:
-        self.qubo, self._problem, self._stop = qubo, problem, stop
+    def __init__(self, qubo: AnyQubo, reference: Reference, effort: float) -> None:
+        self.qubo, self._reference = qubo, reference
+        self._problem, self._stop = problem, stop = reference.problem, reference.stop
         linear, (_, _, quadratic), _ = qubo.bqm.to_numpy_vectors()
         noise = float(np.finfo(float).eps * (np.abs(linear).sum() + np.abs(quadratic).sum()))
         if not math.isfinite(noise + qubo.bqm.offset) or qubo.bqm.vartype.name != "BINARY":
@@ -60,8 +63,6 @@ class Trial:
         self._landscape = Landscape(qubo, self.tolerance / 4, effort, stop)
         self._encodings: list[_Encoding] = []
         self._all_encodings = False
-        self._ground: Rows | None = None
-        self._optimum: Answer | None = None
 
     def energy(self) -> Finding:
         """Every feasible encoding has the energy of its true cost plus the soft term."""
@@ -96,10 +97,10 @@ class Trial:
         """Every ground state decodes to the optimum of the subproblem or of the neighbourhood."""
         if self._is_local:
             return self._local_minimum()
-        best = self._best()
+        best = self._reference.optimum
         target = true_cost(self._problem, best)
         ground = self._ground_states()
-        for row in ground.bits:
+        for row in ground:
             self._stop.check()
             cost = self._yield_of(row)
             if abs(cost - target) > self.tolerance and not cost == 0 < target:
@@ -110,28 +111,52 @@ class Trial:
 
     def penalty(self) -> Finding:
         """No row that breaks a constraint has as little energy as the best feasible encoding."""
-        ground = self._ground_states()
-        for row in ground.bits:
+        if self._ground is None:
+            return self.undercut()
+        for row in self._ground:
             if not self._landscape.is_feasible(row):
                 return Finding("refuted", "this ground state breaks a constraint", row)
-        return _for_all(ground, "a feasible encoding")
+        return _for_all(self._ground, "a feasible encoding")
+
+    def undercut(self) -> Finding:
+        """The penalty claim at sizes where it can be refuted, but no longer proved."""
+        if self._is_local and not self._all_encodings:
+            raise Stopped
+        bar = min((found.cost + found.soft for found in self._encodings), default=math.inf)
+        if not self._is_local:
+            best = self._encoded_optimum()
+            soft = 0.0 if best is None else float(self.qubo.soft(best[None])[0])
+            bar = min(bar, true_cost(self._problem, self._reference.optimum) + min(soft, 0.0))
+        rows = self._landscape.low_rows(self._start())
+        for row, energy in zip(rows, exact_energies(self.qubo.bqm, rows), strict=True):
+            if energy < bar - self.tolerance and not self._landscape.is_feasible(row):
+                detail = f"this row breaks a constraint and undercuts the optimum, {bar:.10g}"
+                return Finding("refuted", detail, row)
+        return Finding("undecided", "too large for CP-SAT; tabu search found no undercut")
 
     def _local_minimum(self) -> Finding:
         """A soft term shifts the optimum on purpose, so the reference includes it."""
-        ground = self._ground_states()
         if not self._all_encodings:
             return Finding("undecided", "the neighbourhood could not be listed in full")
+        ground = self._ground_states()
         listed = islice(self.qubo.neighbourhood() or (), self._landscape.most_rows + 1)
         covered = set(as_answers(self._problem, listed))
         if missing := covered - {found.answer for found in self._encodings}:
             return Finding("refuted", f"no feasible row encodes {list(min(missing))}", self._zeros)
         target = min((found.cost + found.soft for found in self._encodings), default=math.inf)
         values = {found.row.tobytes(): found.cost + found.soft for found in self._encodings}
-        for row in ground.bits:
+        for row in ground:
             if not values.get(row.tobytes(), math.inf) <= target + self.tolerance:
                 detail = f"this ground state misses the least cost plus soft term, {target:.10g}"
                 return Finding("refuted", detail, row)
-        return _for_all(ground, f"the least cost plus soft term among {len(covered):,} answers")
+        best = self._least_cost(covered)
+        worst = max(map(self._yield_of, ground))
+        what = f"the least cost plus soft term among {len(covered):,} answers"
+        if worst <= best + self.tolerance or worst == 0 < best:
+            return _for_all(ground, f"{what}, and their true optimum, {best:.10g}")
+        return _for_all(ground, f"{what}, but not their true optimum, {best:.10g}")._replace(
+            shifted=True
+        )
 
     @cached_property
     def _is_local(self) -> bool:
@@ -158,19 +183,18 @@ class Trial:
         answers = self._decode(row)
         if not answers and self._landscape.is_feasible(row):
             return 0.0  # the empty route, which rightly says that no route improves
+        return self._least_cost(answers)
+
+    def _least_cost(self, answers: Iterable[Answer]) -> float:
         usable = (answer for answer in answers if not is_overloaded(self._problem, answer))
         return min((true_cost(self._problem, answer) for answer in usable), default=math.inf)
 
-    def _best(self) -> Answer:
-        if self._optimum is None:
-            self._optimum = optimum(self._problem, self._stop)
-        return self._optimum
+    @cached_property
+    def _ground(self) -> Bools | None:
+        return self._landscape.ground_states(self._start())
 
-    def _ground_states(self) -> Rows:
+    def _ground_states(self) -> Bools:
         if self._ground is None:
-            self._ground = Rows(self._zeros[None][:0], complete=False)  # never searched twice
-            self._ground = self._landscape.ground_states(self._start())
-        if not len(self._ground.bits):
             raise Stopped
         return self._ground
 
@@ -180,16 +204,20 @@ class Trial:
         if self._encodings:
             rows.append(min(self._encodings, key=lambda found: found.cost + found.soft).row)
         if not (self._all_encodings or self._is_local):
-            best, nodes = self._best(), range(len(self._problem.demands))
-            answer = np.isin(nodes, best) if hasattr(self._problem, "routes") else best
-            if (row := self.qubo.encode(answer)) is not None:  # type: ignore[arg-type]
-                rows.append(np.asarray(row, np.bool_).ravel())
+            best = self._encoded_optimum()
+            rows += [] if best is None else [best]
         return rows[int(np.argmin(exact_energies(self.qubo.bqm, np.array(rows))))]
 
+    def _encoded_optimum(self) -> Bools | None:
+        best = self._reference.optimum
+        if isinstance(self.qubo, SeparationQubo):
+            row = self.qubo.encode(np.isin(np.arange(len(self._problem.demands)), best))
+        else:
+            row = self.qubo.encode(best)
+        return None if row is None else np.asarray(row, np.bool_).ravel()
 
-def _for_all(ground: Rows, what: str) -> Finding:
-    if not ground.complete:
-        return Finding("undecided", f"one ground state gives {what}, but there may be others")
-    count = len(ground.bits)
+
+def _for_all(ground: Bools, what: str) -> Finding:
+    count = len(ground)
     subject = "the only ground state gives" if count == 1 else f"all {count:,} ground states give"
     return Finding("proved", f"{subject} {what}")

@@ -7,6 +7,7 @@ import numpy as np
 
 from qvrp.cp_sat import search
 from qvrp.problem.arrays import Bools
+from qvrp.qubo.model import read_bits
 from qvrp.qubo.slot_model import SlotModel
 from qvrp.stop import Stop
 from qvrp.study.validate.polynomial import Polynomial, exact_energies
@@ -16,7 +17,9 @@ if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
 # Listing and scoring a row is work that CP-SAT does not count: this many make one unit.
-_ROWS_PER_UNIT = 5000
+_ROWS_PER_UNIT = 10_000
+
+_RESTARTS = 4
 
 
 class Rows(NamedTuple):
@@ -59,37 +62,52 @@ class Landscape:
     def feasible_rows(self) -> Rows:
         model, bits = self._new_model()
         self._violation.at_most(self._allowance, model, bits)
-        return self._solve(model, bits, every=True)
+        return self._solve(model, every=True)
 
-    def ground_states(self, start: Bools) -> Rows:
-        """Every row within a tie of the least energy. A ``start`` of low energy saves time.
-
-        If the result is not complete, its rows are still ground states; there may be none.
-        """
+    def ground_states(self, start: Bools) -> Bools | None:
+        """Every row within a tie of the least energy, or None if that takes too much effort."""
         # If the start is a ground state, as in a sound model, one search settles everything.
         level = self._energy.value(start)
         rows = self._below(level + self._window, give_up_under=level - self._window)
         if not rows.complete:
-            descent = self._descend(min([level, *map(self._energy.value, rows.bits[-1:])]))
+            level_reached = min([level, *map(self._energy.value, rows.bits[-1:])])
+            if level_reached >= level - self._window:
+                return None
+            descent = self._descend(level_reached)
             if not descent.complete:
-                return Rows(descent.bits[:0], complete=False)
-            lowest = descent.bits[-1]
-            rows = self._below(self._energy.value(lowest) + self._window)
-            if not rows.complete:  # `lowest` is within twice the rounding error of the minimum
-                return Rows(lowest[None], complete=False)
+                return None
+            rows = self._below(self._energy.value(descent.bits[-1]) + self._window)
+            if not rows.complete:
+                return None
         energies = np.array(exact_energies(self._bqm, rows.bits))
         order = np.argsort(energies, kind="stable")
-        return Rows(rows.bits[order[energies[order] <= energies.min() + self._tie]], complete=True)
+        return rows.bits[order[energies[order] <= energies.min() + self._tie]]
+
+    def low_rows(self, start: Bools) -> Bools:
+        """Rows of low energy, by tabu search from ``start``. There may be lower ones."""
+        from dwave.samplers import TabuSampler
+
+        labels = list(self._bqm.variables)
+        if not labels:
+            return start[None]
+        found = TabuSampler().sample(
+            self._bqm,
+            initial_states=(start[None].astype(np.int8), labels),
+            timeout=None,
+            num_restarts=_RESTARTS,
+            seed=0,
+        )
+        return read_bits(found, labels)
 
     def _below(self, ceiling: int, give_up_under: int | None = None) -> Rows:
         model, bits = self._new_model()
         self._energy.at_most(ceiling, model, bits)
-        return self._solve(model, bits, every=True, give_up_under=give_up_under)
+        return self._solve(model, every=True, give_up_under=give_up_under)
 
     def _descend(self, ceiling: int) -> Rows:
         model, bits = self._new_model()
         model.minimize(self._energy.at_most(ceiling, model, bits))
-        return self._solve(model, bits, every=False)
+        return self._solve(model, every=False)
 
     def _new_model(self) -> tuple["cp_model.CpModel", list["cp_model.IntVar"]]:
         from ortools.sat.python import cp_model
@@ -100,17 +118,16 @@ class Landscape:
     def _solve(
         self,
         model: "cp_model.CpModel",
-        bits: list["cp_model.IntVar"],
         *,
         every: bool,
         give_up_under: int | None = None,
     ) -> Rows:
-        rows: list[list[bool]] = []
+        rows: list[list[int]] = []
         given_up = False
 
         def keep(found: "cp_model.CpSolverSolutionCallback") -> None:
             nonlocal given_up
-            rows.append([found.boolean_value(bit) for bit in bits])
+            rows.append(list(found.response_proto.solution)[: self._width])  # the bits come first
             low = (
                 give_up_under is not None and self._energy.value(np.array(rows[-1])) < give_up_under
             )

@@ -28,8 +28,8 @@ class Polynomial:
     Rounding moves no row's value by more than ``error``.
 
     Multiplied out, a squared equation hides its minimum from any solver. So ``weight`` times the
-    square of each row of ``squares`` is subtracted from the coefficients and added back as a square.
-    That changes no value, whatever the rows are: wrong ones only make the search slow.
+    square of each row of ``squares`` is subtracted from the coefficients and added back as a
+    square. That changes no value, whatever the rows are: wrong ones only make the search slow.
     """
 
     def __init__(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,10 +58,21 @@ def typical_cost(problem: Problem) -> float:
     return float(np.median(sizes)) if len(sizes) else 1.0
 
 
-def optimum(problem: Problem, stop: Stop) -> Answer:
-    """The best route or set by CP-SAT. Raises Stopped rather than return an unproved one."""
-    if isinstance(problem, SeparationProblem):
-        return _tightest_set(problem, stop)
+class Reference:
+    """A subproblem with its optimum, which is sought once for all the models."""
+
+    def __init__(self, problem: Problem, stop: Stop) -> None:
+        self.problem, self.stop = problem, stop
+
+    @cached_property
+    def optimum(self) -> Answer:
+        """The best route or set by CP-SAT. Raises Stopped rather than return an unproved one."""
+        if isinstance(self.problem, SeparationProblem):
+            return _tightest_set(self.problem, self.stop)
+        return _cheapest_route(self.problem, self.stop)
+
+
+def _cheapest_route(problem: PricingProblem, stop: Stop) -> Answer:
     # The pricer reports improving routes only, so all routes get a bonus that makes one improve.
     typical = typical_cost(problem)
     costs = problem.arc_costs.copy()

@@ -31,7 +31,11 @@ class Counterexample(_Frozen):
 
 
 class Check(_Frozen):
-    """One claim about one model of one subproblem. The verdict holds for that size alone."""
+    """One claim about one model of one subproblem. The verdict holds for that size alone.
+
+    ``shifted`` marks a minimum that is right with the declared soft term, and yet is not the best
+    answer of its neighbourhood.
+    """
 
     model: str
     claim: Claim
@@ -43,6 +47,7 @@ class Check(_Frozen):
     forbidden_arcs: int
     tolerance: float
     detail: str
+    shifted: bool
     counterexample: Counterexample | None = None
 
 
