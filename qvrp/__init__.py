@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from qvrp.search.api import bound, solve
     from qvrp.search.result import BoundResult, Progress, Result
     from qvrp.study.check import CheckResult, check
-    from qvrp.study.compare import compare
+    from qvrp.study.compare import Comparison, compare
     from qvrp.study.validate import validate
 
 __version__ = "0.1.0"
@@ -22,6 +22,7 @@ _HOMES = {
     "BackendError": "qvrp.errors",
     "BoundResult": "qvrp.search.result",
     "CheckResult": "qvrp.study.check",
+    "Comparison": "qvrp.study.compare",
     "InputError": "qvrp.errors",
     "Instance": "qvrp.problem",
     "Interrupted": "qvrp.errors",
@@ -47,6 +48,7 @@ __all__ = [
     "BackendError",
     "BoundResult",
     "CheckResult",
+    "Comparison",
     "InputError",
     "Instance",
     "Interrupted",
