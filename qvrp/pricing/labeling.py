@@ -4,13 +4,15 @@ import numpy as np
 
 from qvrp.pricing import Priced
 from qvrp.pricing.graph import build_graph
-from qvrp.pricing.labeler import UNLIMITED, Found, Labeler
+from qvrp.pricing.labeler import UNLIMITED, Labeler
 from qvrp.pricing.neighbourhoods import forbid_cycles, is_elementary, nearest
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools
-from qvrp.stop import Stop
+from qvrp.stop import Stop, TooHard
 
 ROUTES_PER_CALL = 60
+PATIENCE = 1_000_000  # suits column generation
+_TRUNCATED_BLOCK = 4
 
 
 class NgPricer:
@@ -42,41 +44,63 @@ class NgPricer:
         found = self.labeler.cheapest_routes(
             graph, problem.symmetric, limits, self.wanted, self.bounded
         )
-        return _priced(problem, found, found.exhaustive and self.degree is None)
+        improving = sum(cost < -problem.tolerance for cost in found.costs)
+        exact = found.exhaustive and self.degree is None
+        return Priced(found.routes[:improving], min([0.0, *found.costs]) if exact else None)
 
 
 class LabelingPricer:
     """Exact pricing over elementary routes.
 
-    Neighbourhoods start small and grow until the cheapest ng-route has no cycle. The best
-    elementary route so far is the threshold of the next search.
+    Neighbourhoods start small and grow until the cheapest ng-route has no cycle. Each search looks
+    only for routes below the best elementary one so far.
+
+    A call finds an improving route whenever there is one. It also finds the best, unless that takes
+    more work than its ``patience``: far from the optimal duals, any improving route will do.
     """
 
-    def __init__(self, stop: Stop, megabytes: int = 1024, wanted: int = ROUTES_PER_CALL) -> None:
+    def __init__(
+        self,
+        stop: Stop,
+        megabytes: int = 1024,
+        wanted: int = ROUTES_PER_CALL,
+        patience: int = UNLIMITED,
+    ) -> None:
         self.labeler = Labeler(stop, megabytes)
         self.wanted = wanted
+        self.patience = patience
 
     def price(self, problem: PricingProblem) -> Priced:
-        prices = (problem.prices[:, None] + problem.prices) / 2
+        labeler, prices = self.labeler, (problem.prices[:, None] + problem.prices) / 2
+        labeler.allowance = UNLIMITED
+        graph = build_graph(problem, np.ones_like(problem.allowed))
+        limits = labeler.limits(graph, block_size=_TRUNCATED_BLOCK)
+        found = labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
+        best = dict(zip(found.routes, found.costs, strict=True))
+        floor = min([0.0, *found.costs]) if found.exhaustive else None
+        proved, start = found.exhaustive, labeler.work
         neighbours = nearest(problem.arc_costs + prices, 4)
-        best: dict[tuple[int, ...], float] = {}
-        while True:
+        while not proved:
+            threshold = min(best.values(), default=0.0)
+            if threshold < -problem.tolerance:
+                labeler.allowance = self.patience - (labeler.work - start)
             graph = build_graph(problem, neighbours)
-            limits = self.labeler.limits(graph, min(best.values(), default=0.0))
-            found = self.labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
+            limits = labeler.limits(graph, threshold)
+            try:
+                found = labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
+            except TooHard:
+                if labeler.allowance >= UNLIMITED // 2:
+                    raise
+                break
             pairs = zip(found.routes, found.costs, strict=True)
             best |= {route: cost for route, cost in pairs if is_elementary(route)}
-            if not found.routes or is_elementary(found.routes[0]):
-                routes = sorted(best, key=best.__getitem__)
-                return _priced(problem, Found(routes, sorted(best.values()), True), True)
+            floor = min([threshold, *found.costs])
+            proved = not found.routes or is_elementary(found.routes[0])
             neighbours = forbid_cycles(neighbours, found.routes[:3], UNLIMITED)
+        improving = [route for route, cost in best.items() if cost < -problem.tolerance]
+        return Priced(sorted(improving, key=best.__getitem__), floor)
 
 
 def elementary_heuristic(labeler: Labeler, nodes: int) -> NgPricer:
     """The classical heuristic for `bound`: a few labels a bucket, and nothing forgotten."""
-    return NgPricer(labeler, np.ones((nodes, nodes), np.bool_), block_size=4)
-
-
-def _priced(problem: PricingProblem, found: Found, exact: bool) -> Priced:
-    improving = sum(cost < -problem.tolerance for cost in found.costs)
-    return Priced(found.routes[:improving], min([0.0, *found.costs[:1]]) if exact else None)
+    return NgPricer(labeler, np.ones((nodes, nodes), np.bool_), block_size=_TRUNCATED_BLOCK)

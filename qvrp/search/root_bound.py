@@ -6,7 +6,7 @@ No warm start, smoothing or classical heuristic hides the back end's share.
 from typing import Literal
 
 from qvrp.pricing import Pricer
-from qvrp.pricing.labeling import LabelingPricer, elementary_heuristic
+from qvrp.pricing.labeling import PATIENCE, LabelingPricer, elementary_heuristic
 from qvrp.search.columns import price
 from qvrp.search.cutting import separate
 from qvrp.search.node import Node
@@ -65,7 +65,7 @@ class RootBound:
 
     def _exact_pricer(self) -> Pricer:
         if self.run.options.exact_pricer == "labeling":
-            return LabelingPricer(self.run.stop, self.run.options.memory_limit)
+            return LabelingPricer(self.run.stop, self.run.options.memory_limit, patience=PATIENCE)
         from qvrp.pricing.cpsat import CpSatPricer
 
         return CpSatPricer(self.run.stop)
