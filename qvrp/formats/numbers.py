@@ -65,13 +65,15 @@ def parse_plain(text: str, what: str) -> float:
     return parse_number(text, what, None if "," in text else ".")
 
 
-def parse_in_bulk(texts: list[str]) -> Floats | None:
+def parse_in_bulk(text: str, delimiter: str | None = None) -> Floats | None:
     """The fast way through a large matrix. None unless all are finite, with a decimal point."""
+    if not text or text.isspace():
+        return None
     try:
-        numbers = np.array(texts, np.float64)
+        numbers = np.loadtxt([text.replace("\n", " ")], delimiter=delimiter, comments=None, ndmin=1)
     except ValueError:
         return None
-    return numbers if np.isfinite(numbers).all() and "_" not in "".join(texts) else None
+    return numbers if np.isfinite(numbers).all() else None
 
 
 def format_number(value: float) -> str:

@@ -138,10 +138,10 @@ def _read_square(sheet: Sheet, names: list[str]) -> Floats:
 
 def _lengths(cells: list[str], line: int, mark: str | None) -> Floats:
     """An empty cell becomes NaN."""
-    joined = "\0".join(cells)
+    joined = ";".join(cells)
     if not any(sign in joined for sign in ".," if sign != mark):
-        numbers = parse_in_bulk(joined.replace(",", ".").split("\0"))
-        if numbers is not None:
+        numbers = parse_in_bulk(joined.replace(",", "."), ";")
+        if numbers is not None and len(numbers) == len(cells):
             return numbers
     what = f"line {line}: a distance"
     return np.array([parse_number(cell, what, mark) if cell else np.nan for cell in cells])

@@ -66,7 +66,7 @@ def _chunks(section: Section) -> Iterator[tuple[int, str]]:
 
 
 def _numbers(first: int, chunk: str) -> Floats:
-    if (numbers := parse_in_bulk(chunk.split())) is not None:
+    if (numbers := parse_in_bulk(chunk)) is not None:
         return numbers
     return np.array(
         [
