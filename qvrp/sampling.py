@@ -39,7 +39,6 @@ class Sampling:
         self.backend = backend
         self.rng = np.random.default_rng([seed, *task.encode()])
         self._task, self._tally, self._stop, self._thrifty = task, tally, stop, thrifty
-        self._announced = False
 
     @property
     def active(self) -> bool:
@@ -63,9 +62,7 @@ class Sampling:
             yield min(size, patience)
             patience, size = patience - size, 2 * size
 
-    def answers(
-        self, qubos: Iterable[Qubo[Any, Answers]], *, whole: bool = False
-    ) -> list[Answers]:
+    def answers(self, qubos: Iterable[Qubo[Any, Answers]], *, whole: bool = False) -> list[Answers]:
         """Sample the QUBOs as one job and decode each. After a failure there are no answers."""
         batch = []
         try:
@@ -79,7 +76,6 @@ class Sampling:
             return []
         if not batch:
             return []
-        self._announce()
         try:
             samplesets = self.backend.sample_batch(
                 [qubo.bqm for qubo in batch],
@@ -108,12 +104,6 @@ class Sampling:
         if self._thrifty:
             return _THRIFTY_READS if self.backend.kind == "classical" else READS
         return WHOLE_MODEL_READS if whole else READS
-
-    def _announce(self) -> None:
-        # Pricing and separation may share the back end; whichever sends the first job tells.
-        if not self._announced and self.backend.notice and not self.backend.usage()["jobs"]:
-            _log.warning("%s", self.backend.notice)
-        self._announced = True
 
     def _drop(self, reason: str) -> None:
         if not self._stop():  # a job cancelled at the time limit is no fault of the back end

@@ -1,15 +1,20 @@
 """The edits of a route, and the choice of those that become variables of `moves`."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qvrp.problem import PricingProblem, Route
-from qvrp.problem.arrays import Floats, Ints
+from qvrp.problem.arrays import Bools, Floats, Ints
 
 _LONGEST_RUN = 3  # of customers that one edit drops or replaces
 _LONGEST_REORDERING = 25
 _SHORTLIST = 60  # outside customers considered, beyond one for each variable
+_POOL = 20  # edits considered for each variable
+_SURE_SHARE = 8  # one variable in so many is kept for edits that improve and fit by themselves
+_CROWDING = 0.2  # what a clash with a chosen edit costs, as a share of the best edits' spread
 
 _SPLICE, _REVERSE, _FIRST_TO_END, _LAST_TO_FRONT = range(4)
 
@@ -31,25 +36,40 @@ class Edit(NamedTuple):
         return f"replace {old} by {new}" if new else f"drop {old}"
 
 
+def clashes(base: Route, edits: Sequence[Edit]) -> Bools:
+    """Flags, above the diagonal, for the pairs of edits that share an arc or a newcomer."""
+    starts, stops = (np.array([edit[k] for edit in edits], np.int64) for k in (0, 1))
+    flags = (starts[:, None] <= stops) & (starts <= stops[:, None])
+    bringing = defaultdict(list)
+    for index, edit in enumerate(edits):
+        for newcomer in set(edit.piece).difference(base):
+            bringing[newcomer].append(index)
+    for rivals in bringing.values():
+        if len(rivals) > 1:
+            flags[np.ix_(rivals, rivals)] = True
+    return np.triu(flags, 1)
+
+
 class _Candidates(NamedTuple):
-    """Edits as parallel arrays. ``newcomer`` is 0 where no customer joins the route."""
+    """Edits as parallel arrays. ``first`` and ``last`` are the customers that join, or 0."""
 
     kind: Ints
     start: Ints
     stop: Ints
-    newcomer: Ints
+    first: Ints
+    last: Ints
     cost: Floats
     load: Ints
 
 
 def promising_edits(
     problem: PricingProblem, base: Route, count: int, rng: np.random.Generator, noise: float
-) -> tuple[list[Edit], float]:
-    """Up to ``count`` edits, the most promising first, and what a unit of capacity is worth.
+) -> list[Edit]:
+    """Up to ``count`` edits, the most promising first.
 
-    Edits are ranked by their change in reduced cost with the load charged at that worth, so that
-    drops and insertions compete on equal terms. ``noise`` shuffles the ranking; at 1, by about the
-    spread of the best edits.
+    Edits are ranked by their change in reduced cost with the load charged at what capacity is
+    worth, so that drops and insertions compete on equal terms. ``noise`` shuffles the ranking; at
+    1, by about the spread of the best edits.
     """
     path = np.array((0, *base, 0))
     cuts = _cut_changes(problem, path)
@@ -57,28 +77,57 @@ def promising_edits(
     insertions = _best_insertions(problem, path, outside) + cuts[outside]
     worth = _capacity_worth(problem, path, cuts, outside, insertions)
     ranking = np.argsort(insertions + worth * problem.demands[outside], kind="stable")
-    found = _candidates(problem, path, cuts, outside[ranking[: count + _SHORTLIST]])
+    pieces = _pieces(problem, outside[ranking[: count + _SHORTLIST]], cuts, worth)
+    found = _candidates(problem, path, cuts, pieces)
     if not len(found.cost):
-        return [], worth
+        return []
 
     score = found.cost + worth * found.load
-    leaders = np.sort(score)[: 3 * count]
-    score = score + noise * (leaders[-1] - leaders[0]) * rng.random(len(score))
-    # The many places of one attractive customer exclude each other, so its worse ones wait.
-    order = np.lexsort((score, found.newcomer))
-    grouped = found.newcomer[order]
-    repeats = np.where(grouped > 0, np.arange(len(order)) - np.searchsorted(grouped, grouped), 0)
-    score[order] += repeats * (leaders[-1] - leaders[0]) * REPEAT
-    # The best edits that fit the vehicle by themselves are always worth a variable.
+    spread = np.ptp(np.sort(score)[: 3 * count])
+    score = score + noise * spread * rng.random(len(score))
     fits = found.load <= problem.capacity - problem.demands[path].sum()
     gains = np.flatnonzero(fits & (found.cost < -problem.tolerance))
-    score[gains[np.argsort(found.cost[gains], kind="stable")[: -(-count // 4)]]] = -np.inf
-    return [_edit(found, index, base) for index in np.argsort(score, kind="stable")[:count]], worth
+    score[gains[np.argsort(found.cost[gains], kind="stable")[: -(-count // _SURE_SHARE)]]] = -np.inf
+    chosen = _spread_out(found, score, count, _CROWDING * spread)
+    return [_edit(found, index, base) for index in chosen]
 
-REPEAT = 0.25
+
+def _spread_out(found: _Candidates, score: Floats, count: int, crowding: float) -> list[int]:
+    """The lowest scores, where each choice adds ``crowding`` to the edits that it clashes with.
+
+    The best edits crowd round one gap or one customer, and a sample can use only one of those.
+    """
+    pool = np.argsort(score, kind="stable")[: _POOL * count]
+    score, start, stop, first, last = (
+        column[pool] for column in (score, found.start, found.stop, found.first, found.last)
+    )
+    chosen = []
+    for _ in range(min(count, len(pool))):
+        best = score.argmin()
+        chosen.append(int(pool[best]))
+        score[(start <= stop[best]) & (start[best] <= stop)] += crowding
+        for newcomer in {first[best], last[best]} - {0}:
+            score[(first == newcomer) | (last == newcomer)] += crowding
+        score[best] = np.inf
+    return chosen
+
+
+def _pieces(problem: PricingProblem, outside: Ints, cuts: Floats, worth: float) -> Ints:
+    """The first and last customer of what may join: each outsider alone, and with a neighbour."""
+    pieces = np.column_stack((outside, outside))
+    if len(outside) < 2:
+        return pieces
+    charges = cuts[outside] + worth * problem.demands[outside]
+    links = problem.arc_costs[outside[:, None], outside] + charges[:, None] + charges
+    np.fill_diagonal(links, np.inf)
+    paired = np.zeros(links.shape, np.bool_)
+    everyone = np.arange(len(outside))
+    paired[everyone, links.argmin(axis=1)] = paired[links.argmin(axis=0), everyone] = True
+    return np.vstack((pieces, outside[np.argwhere(paired & np.isfinite(links))]))
+
 
 def _cut_changes(problem: PricingProblem, path: Ints) -> Floats:
-    """About what the cuts charge when a customer alone joins or leaves. It only guides the choice."""
+    """About what the cuts charge when one customer joins or leaves. It only guides the choice."""
     on_route = np.zeros(len(problem.demands), np.bool_)
     on_route[path] = True
     touches = problem.reward_sets[:, path].sum(axis=1)
@@ -108,17 +157,19 @@ def _capacity_worth(
     """The dual of capacity in a knapsack of the route's customers and the best outsiders."""
     steps = _arcs(problem, path[:-1], path[1:])
     drops = _arcs(problem, path[:-2], path[2:]) - steps[:-1] - steps[1:] + cuts[path[1:-1]]
-    best = np.argsort(insertions, kind="stable")[: len(steps)]  # a gap takes one newcomer
+    best = np.argsort(insertions, kind="stable")[: len(steps)]  # one for each gap
     gains = np.append(drops, -insertions[best])
     loads = problem.demands[np.append(path[1:-1], outside[best])]
+    # A drop takes both gaps beside it, so a customer that gains nothing may well have to stay.
+    room = problem.capacity - loads[: len(drops)][drops <= 0].sum()
     useful = (gains > 0) & (loads > 0)
     ratios, loads = gains[useful] / loads[useful], loads[useful]
     order = np.argsort(-ratios, kind="stable")
-    left_over = ratios[order][np.cumsum(loads[order]) > problem.capacity]
+    left_over = ratios[order][np.cumsum(loads[order]) > room]
     return float(left_over[0]) if len(left_over) else 0.0
 
 
-def _candidates(problem: PricingProblem, path: Ints, cuts: Floats, outside: Ints) -> _Candidates:
+def _candidates(problem: PricingProblem, path: Ints, cuts: Floats, pieces: Ints) -> _Candidates:
     """Every edit that uses no forbidden arc."""
     places = np.arange(len(path) - 1)
     span = places - places[:, None]
@@ -127,16 +178,18 @@ def _candidates(problem: PricingProblem, path: Ints, cuts: Floats, outside: Ints
 
     start, stop = np.nonzero((span >= 0) & (span <= _LONGEST_RUN))
     before, after = path[start], path[stop + 1]
-    detours = problem.arc_costs[before[:, None], outside]
-    detours = detours + problem.arc_costs[outside, after[:, None]] + cuts[outside]
+    first, last = pieces.T
+    inner = cuts[first] + np.where(first == last, 0.0, problem.arc_costs[first, last] + cuts[last])
+    detours = problem.arc_costs[before[:, None], first] + problem.arc_costs[last, after[:, None]]
     shortcuts = np.where(stop > start, _arcs(problem, before, after), np.inf)
     saved = forward[stop + 1] - forward[start] - (leaving[stop] - leaving[start])
-    cost = np.column_stack((shortcuts, detours)) - saved[:, None]
-    newcomers = np.append(0, outside)
+    cost = np.column_stack((shortcuts, detours + inner)) - saved[:, None]
     runs, columns = np.nonzero(np.isfinite(cost))
-    start, stop, newcomer = start[runs], stop[runs], newcomers[columns]
-    load = problem.demands[newcomer] - (loads[stop] - loads[start])
-    splices = (np.full(len(runs), _SPLICE), start, stop, newcomer, cost[runs, columns], load)
+    start, stop = start[runs], stop[runs]
+    first, last = np.append(0, first)[columns], np.append(0, last)[columns]
+    load = problem.demands[first] + problem.demands[last] * (first != last)
+    load -= loads[stop] - loads[start]
+    splices = (np.full(len(runs), _SPLICE), start, stop, first, last, cost[runs, columns], load)
 
     start, stop = np.nonzero((span >= 2) & (span <= _LONGEST_REORDERING))
     cost = _reorderings(problem, path, forward, start, stop)
@@ -144,8 +197,8 @@ def _candidates(problem: PricingProblem, path: Ints, cuts: Floats, outside: Ints
     same = (span[start, stop] == len(path) - 2) & (np.abs(cost[0]) <= problem.tolerance)
     cost[0, same] = np.inf
     kinds, runs = np.nonzero(np.isfinite(cost))
-    nothing = np.zeros(len(runs), np.int64)
-    reorderings = (kinds + _REVERSE, start[runs], stop[runs], nothing, cost[kinds, runs], nothing)
+    zero = np.zeros(len(runs), np.int64)
+    reorderings = (kinds + _REVERSE, start[runs], stop[runs], zero, zero, cost[kinds, runs], zero)
     return _Candidates(*map(np.concatenate, zip(splices, reorderings, strict=True)))
 
 
@@ -171,12 +224,12 @@ def _reorderings(
 
 
 def _edit(found: _Candidates, index: int, base: Route) -> Edit:
-    start, stop, newcomer = (int(x[index]) for x in (found.start, found.stop, found.newcomer))
+    kind, start, stop, first, last = (int(column[index]) for column in found[:5])
     run = base[start:stop]
     pieces = {
-        _SPLICE: (newcomer,) if newcomer else (),
+        _SPLICE: (first, last) if first != last else (first,) if first else (),
         _REVERSE: run[::-1],
         _FIRST_TO_END: run[1:] + run[:1],
         _LAST_TO_FRONT: run[-1:] + run[:-1],
     }
-    return Edit(start, stop, pieces[found.kind[index]])
+    return Edit(start, stop, pieces[kind])

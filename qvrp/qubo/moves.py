@@ -16,25 +16,28 @@ from qvrp.problem.arrays import (
     to_routes,
     to_table,
 )
-from qvrp.qubo.edits import Edit, promising_edits
+from qvrp.qubo.edits import Edit, clashes, promising_edits
 from qvrp.qubo.model import PricingQubo, dense_bqm, distinct_rows
 
 if TYPE_CHECKING:
     import dimod
 
 DEFAULT_VARIABLES = 12
-T = dict(noise=0.5, lin=1.0, quad=0.5, aim=0.25)
+_BISECTIONS = 8
 
 
 class Moves(PricingQubo):
     """Edits of ``base`` that share no arc and no newcomer add up exactly.
 
         E(x) = cost(base) + sum_e change_e x_e + worth * excess + stiffness * excess**2
-               + sum_{e, f clash} P_ef x_e x_f,        excess = load(x) - aim
+               + sum_{e, f clash} P_ef x_e x_f,        excess = load(x) - capacity
 
     Capacity is soft and needs no slack bits: the problem itself rejects an overloaded route.
     ``change_e`` includes what the cuts charge for edit e alone. Where several edits meet in one
     cut, the error of that sum is declared in ``soft``.
+
+    ``worth`` is the price of a unit of load at which the good edits just fit, and ``stiffness`` is
+    ``firmness * worth`` over a typical demand. Without ``firmness``, capacity has no term.
     """
 
     def __init__(
@@ -43,19 +46,19 @@ class Moves(PricingQubo):
         base: Route,
         edits: Sequence[Edit],
         *,
-        worth: float = 0.0,
-        stiffness: float = 0.0,
-        aim: float = 0.0,
+        firmness: float = 0.0,
     ) -> None:
         self.problem, self.base, self.edits = problem, base, list(edits)
-        self.worth, self.stiffness, self.aim = worth, stiffness, aim
         table = to_table([base, *(edit.apply(base) for edit in edits)])
         self._cut_costs = _cut_costs(problem, table)
         costs = arc_sums(problem.arc_costs, table) + self._cut_costs
         loads = problem.demands[table].sum(axis=1)
-        self._clashes = _clashes(base, edits)
+        self._clashes = clashes(base, edits)
 
-        shifts, excess = (loads[1:] - loads[0]).astype(np.float64), loads[0] - aim
+        shifts, excess = (loads[1:] - loads[0]).astype(np.float64), loads[0] - problem.capacity
+        worth = _worth(costs[1:] - costs[0], shifts, self._clashes, -excess) if firmness else 0.0
+        stiffness = firmness * worth / max(1.0, loads[0] / max(1, len(base)))
+        self.worth, self.stiffness = worth, stiffness
         changes = costs[1:] - costs[0] + worth * shifts
         self.bqm = dense_bqm(
             changes + 2 * stiffness * excess * shifts,
@@ -83,16 +86,8 @@ class Moves(PricingQubo):
             bases = starting_routes(problem, 8)
             base = bases[seed % len(bases)]
         count = DEFAULT_VARIABLES if variables is None else variables
-        edits, worth = promising_edits(problem, base, count, rng, T["noise"] * rng.random())
-        demand = max(1.0, float(problem.demands[list(base)].sum()) / max(1, len(base)))
-        return cls(
-            problem,
-            base,
-            edits,
-            worth=worth * T["lin"],
-            stiffness=worth / demand * T["quad"] * 2 ** rng.uniform(-1, 1),
-            aim=problem.capacity - demand * T["aim"] * rng.uniform(0.5, 1.5),
-        )
+        edits = promising_edits(problem, base, count, rng, noise=rng.random())
+        return cls(problem, base, edits, firmness=2 ** rng.uniform(-2, 0))
 
     def _penalties(self, changes: Floats, shifts: Floats, excess: float) -> Floats:
         """For each pair, more than one of the two can gain in a ground state.
@@ -135,7 +130,9 @@ class Moves(PricingQubo):
         wanted = tuple(answer)
         if len(set(wanted)) < len(wanted):
             return None
-        chosen = next((chosen for route, chosen in self._walk(0, (), wanted) if route == wanted), None)
+        chosen = next(
+            (chosen for route, chosen in self._walk(0, (), wanted) if route == wanted), None
+        )
         return None if chosen is None else np.isin(np.arange(len(self.edits)), chosen)
 
     def neighbourhood(self) -> Iterator[Route]:
@@ -148,7 +145,7 @@ class Moves(PricingQubo):
     def _walk(
         self, gap: int, head: Route, wanted: Route | None
     ) -> Iterator[tuple[Route, tuple[int, ...]]]:
-        """The routes, with their edits, that go on from ``head`` with edits from ``gap`` onwards."""
+        """The routes that go on from ``head`` with edits from ``gap`` onwards, and those edits."""
         if wanted is not None and head != wanted[: len(head)]:
             return
         yield head + self.base[gap:], ()
@@ -163,7 +160,7 @@ class Moves(PricingQubo):
 
     def soft(self, bits: Bools) -> Floats:
         table = self._apply(bits)
-        excess = self.problem.demands[table].sum(axis=1) - self.aim
+        excess = self.problem.demands[table].sum(axis=1) - self.problem.capacity
         charged = self._cut_costs[0] + bits @ (self._cut_costs[1:] - self._cut_costs[0])
         cut_error = charged - _cut_costs(self.problem, table)
         terms: Floats = self.worth * excess + self.stiffness * excess**2 + cut_error
@@ -195,10 +192,22 @@ def _cut_costs(problem: PricingProblem, table: RouteTable) -> Floats:
     return costs
 
 
-def _clashes(base: Route, edits: Sequence[Edit]) -> Bools:
-    """Flags, above the diagonal, for the pairs of edits that share an arc or a newcomer."""
-    on_route = set(base)
-    rows = [(start, stop, max({*piece} - on_route, default=0)) for start, stop, piece in edits]
-    starts, stops, newcomers = np.array(rows, np.int64).reshape(-1, 3).T
-    overlap = (starts[:, None] <= stops) & (starts <= stops[:, None])
-    return np.triu(overlap | ((newcomers[:, None] == newcomers) & (newcomers > 0)), 1)
+def _worth(changes: Floats, shifts: Floats, clashing: Bools, room: float) -> float:
+    """About the least price of load at which a greedy choice of edits fits the vehicle."""
+    excludes = clashing | clashing.T | np.eye(len(changes), dtype=np.bool_)
+
+    def fits(worth: float) -> bool:
+        gains, load = -changes - worth * shifts, 0.0
+        while gains[best := gains.argmax()] > 0:
+            load += shifts[best]
+            gains[excludes[best]] = 0.0
+        return load <= room
+
+    loading = (shifts > 0) & (changes < 0)
+    if not loading.any() or fits(0.0):
+        return 0.0
+    low, high = 0.0, float((-changes[loading] / shifts[loading]).max())
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if fits(middle) else (middle, high)
+    return high

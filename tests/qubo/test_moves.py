@@ -4,7 +4,7 @@ import pytest
 
 from qvrp.problem import PricingProblem
 from qvrp.qubo import pricing_qubo
-from qvrp.qubo.edits import _candidates, _edit
+from qvrp.qubo.edits import _candidates, _edit, _pieces
 from qvrp.qubo.moves import Moves, starting_routes
 from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem
 from tests.supports import all_bits, energies
@@ -62,12 +62,27 @@ def test_without_cuts_and_capacity_term_the_energy_is_the_reduced_cost():
 def test_candidate_edits_are_ranked_by_their_true_change():
     for seed in range(30):
         problem = random_pricing_problem(seed, customers=6, rewards=False, penalties=False)
-        base = max(all_routes(problem), key=len, default=())
+        base = max((r for r in all_routes(problem) if len(r) <= 2 + seed % 4), key=len, default=())
         outside = np.setdiff1d(np.arange(1, 7), base)
-        found = _candidates(problem, np.array((0, *base, 0)), np.zeros(7), outside)
+        pieces = _pieces(problem, outside, np.zeros(7), 0.0)
+        found = _candidates(problem, np.array((0, *base, 0)), np.zeros(7), pieces)
         routes = [_edit(found, index, base).apply(base) for index in range(len(found.cost))]
         changes = [cost(problem, route) - cost(problem, base) for route in routes]
         assert found.cost == pytest.approx(changes, abs=1e-9)
+        loads = [problem.demands[list(route)].sum() for route in (base, *routes)]
+        assert found.load.tolist() == [load - loads[0] for load in loads[1:]]
+
+
+def test_ground_states_seldom_overload_the_vehicle():
+    # A sampler that finds only the ground state would otherwise return nothing.
+    fitting = 0
+    for seed in range(40):
+        problem = random_pricing_problem(seed, customers=12)
+        model = Moves.around(problem, variables=10, seed=seed)
+        bits = all_bits(model.bqm.num_variables)
+        route = edited(model, bits[energies(model.bqm, bits).argmin()])
+        fitting += problem.demands[list(route)].sum() <= problem.capacity
+    assert fitting >= 32
 
 
 def test_a_known_route_with_a_forbidden_arc_is_not_edited():
