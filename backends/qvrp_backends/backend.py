@@ -89,7 +89,7 @@ class Backend(dimod.Sampler):
         if self.kind != "hardware":
             return None
         return (
-            f"{self.spec} runs on quantum hardware, for at most {self._meter.max_jobs} jobs and "
+            f"{self.spec} runs on quantum hardware, for at most {self._meter.jobs_allowed} and "
             f"{self._meter.max_seconds:g} device seconds (options max_jobs and max_seconds)"
         )
 

@@ -54,6 +54,10 @@ class Meter:
     ledger: Ledger | None = None
     refusal: str | None = None  # why a job was last turned away
 
+    @property
+    def jobs_allowed(self) -> str:
+        return f"{self.max_jobs} job{'' if self.max_jobs == 1 else 's'}"
+
     def admit(self, estimate: float = 0.0) -> float | None:
         """Count a job that is about to be sent, and return the seconds that the cap leaves it.
 

@@ -17,15 +17,14 @@ def find_embedding(
     size: int, edges: Iterable[Edge], couplers: Iterable[Edge], seconds: float, request: Request
 ) -> dict[int, list[int]]:
     """A chain for each variable below ``size``, or nothing if the search failed in the time."""
-    search = partial(
-        minorminer.find_embedding,
-        [*sorted(edges), *((v, v) for v in range(size))],  # loops keep lone variables in
-        list(couplers),
-        random_seed=0,
-        timeout=seconds * _SOFT_SHARE,
-        chainlength_patience=2,
-    )
+    source = [*sorted(edges), *((v, v) for v in range(size))]  # loops keep lone variables in
+    search = partial(_search, source, list(couplers), seconds * _SOFT_SHARE)
     try:
-        return dict(call_in_child(search, "minorminer", request.stop, seconds))
+        return call_in_child(search, "minorminer", request.stop, seconds)
     except TimeoutError:
         return {}
+
+
+def _search(source: list[Edge], target: list[Edge], seconds: float) -> dict[int, list[int]]:
+    options = {"random_seed": 0, "timeout": seconds, "chainlength_patience": 2}
+    return dict(minorminer.find_embedding(source, target, **options))

@@ -10,6 +10,8 @@ from qvrp_backends.models import Floats, Ising
 
 _GAMMAS = np.linspace(0.1, 1.2, 12)  # for a normalised model
 _BETAS = np.linspace(0.0, np.pi / 2, 33)[1:-1]
+# The ramp's high ends, over the one-layer angles. Its low ends near 0, so depth keeps paying.
+_LAST_GAMMA, _FIRST_BETA = 1.5, 1.3
 
 
 def normalised(model: Ising) -> Ising:
@@ -55,5 +57,5 @@ def starting_angles(model: Ising, reps: int) -> Floats:
     gamma, beta = _GAMMAS[row], _BETAS[column]
     if reps == 1:
         return np.array([[gamma], [beta]])
-    progress = np.linspace(0.0, 1.0, reps)
-    return np.array([gamma * (0.6 + 0.6 * progress), beta * (1.0 - 0.6 * progress)])
+    rising = np.arange(1, reps + 1) / (reps + 0.5)
+    return np.array([_LAST_GAMMA * gamma * rising, _FIRST_BETA * beta * rising[::-1]])

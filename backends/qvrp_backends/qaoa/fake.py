@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from qiskit import QuantumCircuit
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise import NoiseModel, QuantumError
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
 from qiskit_ibm_runtime import Sampler, fake_provider
 
@@ -16,6 +17,9 @@ from qvrp_backends.qaoa.ibm import RuntimeDevice, send
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import simulated_shots
 from qvrp_backends.spec import unknown
+
+Use = tuple[str, tuple[int, ...]]
+"""An instruction's name and its qubits."""
 
 
 class FakeDevice(RuntimeDevice):
@@ -29,7 +33,7 @@ class FakeDevice(RuntimeDevice):
             raise unknown("a fake device", target, sorted(chips))
         super().__init__(chips[target](), settings)
         self._settings = settings
-        self._gate_errors = basic_device_gate_errors(target=self._chip.target)
+        self._errors: dict[Use, list[QuantumError]] = {}
         self._readout_errors = basic_device_readout_errors(target=self._chip.target)
 
     def _job(
@@ -45,20 +49,29 @@ class FakeDevice(RuntimeDevice):
             return simulated_shots(simulate, circuits, gate_cost, request, self._timeout)
 
     def _noise(self, circuits: Sequence[QuantumCircuit]) -> NoiseModel:
-        """The errors of the instructions in use. Copying them all takes longer than the shots."""
+        """The errors of the instructions in use. A large chip's whole model takes seconds."""
         used = {
             (gate.name, tuple(circuit.find_bit(qubit).index for qubit in gate.qubits))
             for circuit in circuits
             for gate in circuit.data
         }
         noise = NoiseModel(basis_gates=list(self._chip.operation_names))
-        for name, qubits, error in self._gate_errors:
-            if (name, tuple(qubits)) in used:
-                noise.add_quantum_error(error, name, qubits)
+        for use in sorted(used):
+            for error in self._gate_errors(use):
+                noise.add_quantum_error(error, *use)
         for qubits, error in self._readout_errors:
             if ("measure", tuple(qubits)) in used:
                 noise.add_readout_error(error, qubits)
         return noise
+
+    def _gate_errors(self, use: Use) -> list[QuantumError]:
+        name, qubits = use
+        if use not in self._errors and name != "barrier":
+            chip = self._chip.target
+            part = Target(num_qubits=chip.num_qubits, qubit_properties=chip.qubit_properties)
+            part.add_instruction(chip.operation_from_name(name), {qubits: chip[name][qubits]})
+            self._errors[use] = [error for *_, error in basic_device_gate_errors(target=part)]
+        return self._errors.get(use, [])
 
 
 def _simulate(

@@ -1,0 +1,157 @@
+"""The real D-Wave client, against a server on loopback."""
+
+import json
+import logging
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import qvrp
+from qvrp_backends import CapReachedError, DeviceError, SpecError, UnavailableError
+from tests.backends.leap_server import ACCESS_MICROSECONDS, TOKEN
+from tests.backends.models import LOPSIDED, commonest, lopsided, random_model, village
+from tests.oracles import exhaustive_optimum
+
+
+def test_a_solve_is_completed_through_the_client(leap, caplog):
+    result = qvrp.solve(village(), backend="dwave,variables=8")
+    assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
+    assert result.pricing.sampler_failure is None
+    assert result.pricing.sampler_columns > 0
+    assert (result.pricing.backend_kind, result.simulated) == ("hardware", False)
+    usage = result.pricing.device
+    assert usage["device"] == "Big_pegasus"
+    assert usage["jobs"] == len(leap.problems) < usage["qubos"]
+    assert usage["device_seconds"] == pytest.approx(usage["jobs"] * ACCESS_MICROSECONDS / 1e6)
+    assert usage["qubits"] == max(problem["bqm"].num_variables for problem in leap.problems)
+    assert caplog.text.count("at most 200 jobs and 10 device seconds") == 1
+
+
+@pytest.mark.parametrize(
+    ("fate", "words"),
+    [
+        ("rejected", "Not enough solver time for [token]"),
+        ("offline", "Solver is offline"),
+        ("crash", "Internal error"),
+        ("endless", "was cancelled (option timeout)"),
+    ],
+)
+def test_a_failing_service_is_dropped_and_the_solve_goes_on(leap, caplog, fate, words):
+    leap.fate = fate
+    caplog.set_level(logging.DEBUG, "qvrp")
+    timeout = 0.5 if fate == "endless" else 60
+    result = qvrp.solve(village(), backend=f"dwave:Little_pegasus,timeout={timeout}")
+    assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
+    assert words in result.pricing.sampler_failure
+    assert words in caplog.text
+    assert TOKEN not in caplog.text + result.model_dump_json()
+    assert leap.cancelled == (list(range(len(leap.problems))) if fate == "endless" else [])
+
+
+def test_ctrl_c_cancels_the_job_and_prints_the_result(leap, examples):
+    leap.fate = "endless"
+    command = [sys.executable, "-m", "qvrp", "bound", examples / "town.vrp", "--json"]
+    with subprocess.Popen(
+        [*command, "-b", "dwave:Little_pegasus"],
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            assert leap.waiting.wait(60)
+            process.send_signal(signal.SIGINT)
+            output, _ = process.communicate(timeout=20)  # the server's poll lasts longer
+        finally:
+            process.kill()
+    assert (process.returncode, json.loads(output)["stopped"]) == (130, "interrupted")
+    assert leap.cancelled == [0]
+
+
+def test_a_queued_job_is_waited_for(leap, start):
+    leap.fate = "queued"
+    assert commonest(start("dwave:Little_zephyr").sample(lopsided())) == LOPSIDED
+    assert leap.cancelled == []
+
+
+def test_a_bad_token_is_status_3_with_the_remedy(leap, cli, examples):
+    leap.token = "another"
+    status, out, err = cli("solve", examples / "town.vrp", "-b", "dwave")
+    assert (status, out) == (3, "")
+    assert "refused the token: set DWAVE_API_TOKEN" in err
+    assert TOKEN not in err
+
+
+def test_without_a_token_nothing_is_sent(leap, cli, examples, monkeypatch):
+    monkeypatch.delenv("DWAVE_API_TOKEN")
+    status, _, err = cli("solve", examples / "town.vrp", "-b", "dwave")
+    assert (status, leap.requests) == (3, 0)
+    assert "dwave config create" in err
+
+
+@pytest.mark.parametrize("spec", ["dwave", "dwave:Big_pegasus", "dwave:No_such_solver"])
+def test_an_offline_or_unknown_solver_cannot_start(leap, start, spec):
+    leap.online = dict.fromkeys(leap.online, False)
+    with pytest.raises(UnavailableError, match="dwave solvers --list"):
+        start(spec)
+
+
+def test_the_largest_fitting_solver_that_is_online_is_chosen(leap, start):
+    assert start("dwave,topology=zephyr").usage()["device"] == "Little_zephyr"
+    leap.online |= {"Big_pegasus": False, "Little_zephyr": False}
+    assert start("dwave").usage()["device"] == "Little_pegasus"
+
+
+def test_token_and_solver_come_from_a_profile(leap, start, home, monkeypatch):
+    monkeypatch.delenv("DWAVE_API_TOKEN")
+    (home / "dwave.conf").write_text(f"[lab]\ntoken = {TOKEN}\nsolver = Little_zephyr\n")
+    backend = start("dwave,profile=lab")
+    assert backend.usage()["device"] == "Little_zephyr"
+    leap.fate = "rejected"
+    with pytest.raises(DeviceError, match=r"for \[token\]"):
+        backend.sample(lopsided())
+    with pytest.raises(UnavailableError, match="no profile 'office'"):
+        start("dwave,profile=office")
+
+
+def test_a_broken_config_file_is_not_quoted(leap, start, home):
+    (home / "dwave.conf").write_text(f"token = {TOKEN}\n")
+    with pytest.raises(UnavailableError, match="cannot be read") as failure:
+        start("dwave")
+    assert TOKEN not in str(failure.value)
+
+
+def test_the_papers_settings_are_sent_within_the_solvers_limits(leap, start):
+    backend = start("dwave:Little_pegasus,annealing_time=5,num_reads=5000")
+    assert len(backend.sample(random_model(8) * 1000)) == 5000
+    [problem] = leap.problems
+    assert problem["params"] == {"num_reads": 5000, "annealing_time": 5}
+    assert max(map(abs, problem["bqm"].quadratic.values())) == pytest.approx(1)
+    assert max(map(abs, problem["bqm"].linear.values())) <= 2
+    with pytest.raises(SpecError, match=r"from 0\.5 to 2000"):
+        start("dwave:Little_pegasus,annealing_time=5000")
+
+
+@pytest.mark.parametrize(("microseconds", "reads", "most"), [(1, 10_001, 10_000), (2000, 900, 499)])
+def test_reads_are_split_by_count_and_by_duration(leap, start, microseconds, reads, most):
+    backend = start(f"dwave:Little_pegasus,annealing_time={microseconds}")
+    assert len(backend.sample(lopsided(), num_reads=reads)) == reads
+    sent = [problem["params"]["num_reads"] for problem in leap.problems]
+    assert sum(sent) == reads
+    assert max(sent) <= most
+
+
+def test_the_cap_is_shown_before_the_first_job_and_then_holds(leap, start, caplog):
+    backend = start("dwave:Little_pegasus,max_seconds=0.001")
+    with pytest.raises(CapReachedError, match="max_seconds"):
+        backend.sample(lopsided())
+    assert "at most 200 jobs and 0.001 device seconds" in caplog.text
+    assert leap.problems == []
+
+
+def test_at_the_cap_the_solve_goes_on_classically(leap):
+    result = qvrp.solve(village(), backend="dwave:Little_pegasus,max_jobs=1")
+    assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
+    assert len(leap.problems) == 1
+    assert "cap of 1 job" in result.pricing.sampler_failure
