@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,8 +17,9 @@ from qvrp.report.comparison import tables, vocabulary
 from qvrp.report.wording import printable
 from qvrp.study.compare.records import Method
 from qvrp.study.compare.result import Comparison
+from qvrp.study.compare.rows import Reference
 from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Sheet, Summary
+from qvrp.study.compare.summary import Estimate, Sheet, Summary
 
 
 class Plot(NamedTuple):
@@ -29,14 +31,16 @@ class Plot(NamedTuple):
 FIGURES = {
     "pricing-exact-calls": Plot("pricing", "exact_calls", "exact pricing calls"),
     "pricing-lp-excess": Plot("pricing", "handover_excess", "LP excess when the method gave up"),
-    "pricing-time-per-problem": Plot("pricing", "seconds_per_problem", "seconds a pricing problem"),
+    "pricing-time-per-problem": Plot(
+        "pricing", "seconds_per_problem", "seconds per pricing problem"
+    ),
     "pricing-total-time": Plot("pricing", "seconds", "seconds to solve the root LP"),
     "pricing-device-time": Plot("pricing", "device_seconds", "seconds of sampled pricing"),
     "separation-gap-ratio": Plot("separation", "gap_ratio", "gap after cuts / gap before"),
     "separation-time": Plot("separation", "method_seconds", "seconds of separation"),
     "separation-device-time": Plot("separation", "device_seconds", "seconds of sampled separation"),
     "paired-valid": Plot("paired", "valid_share", "valid samples"),
-    "paired-routes": Plot("paired", "improving_routes", "distinct improving routes a QUBO"),
+    "paired-routes": Plot("paired", "improving_routes", "distinct improving routes per QUBO"),
     "paired-best": Plot("paired", "best_over_optimum", "best value / optimum"),
     "paired-time-to-solution": Plot("paired", "seconds_to_solution", "seconds to solution (99%)"),
     "solve-nodes": Plot("solve", "tree_nodes", "nodes of the search tree"),
@@ -57,10 +61,7 @@ def draw_figures(comparison: Comparison) -> dict[str, str]:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # one for each letter of a name
         for experiment, methods in comparison.methods.items():
             sheet = Sheet(experiment, methods, comparison.rows)
-            columns = {
-                f"{_short(one.name)}\nn = {one.nodes}" + " " * place: sheet.summaries([one.name])
-                for place, one in enumerate(comparison.instances)
-            }
+            columns = {one: sheet.summaries([one.name]) for one in comparison.instances}
             for name, plot in FIGURES.items():
                 if plot.experiment != experiment:
                     continue
@@ -76,11 +77,11 @@ def draw_figures(comparison: Comparison) -> dict[str, str]:
 
 
 def _instance_figure(
-    plot: Plot, methods: Sequence[Method], columns: dict[str, list[Summary]]
+    plot: Plot, methods: Sequence[Method], columns: dict[Reference, list[Summary]]
 ) -> Figure | None:
     columns = {
-        title: summaries
-        for title, summaries in columns.items()
+        instance: summaries
+        for instance, summaries in columns.items()
         if any(plot.measure in summary.estimates for summary in summaries)
     }
     points = {
@@ -105,19 +106,28 @@ def _instance_figure(
         places, values = [place + shift for place, _ in found], [value for _, value in found]
         style = styles[method.name]
         axes.plot(places, [value.mean for value in values], zorder=3, **style)
-        lows = [value.mean - (value.margin or 0) for value in values]
-        highs = [value.mean + (value.margin or 0) for value in values]
+        lows, highs = zip(*(_interval(plot.measure, value) for value in values), strict=True)
         axes.vlines(places, lows, highs, color=style["color"], linewidth=1)
         name = vocabulary.label(_short(method.name, 44), method.kind)
         handles.append(Line2D([], [], label=f" {name}", **style))
     for place in range(1, len(columns), 2):
         axes.axvspan(place - 0.5, place + 0.5, color="0.95", zorder=0, linewidth=0)
-    axes.set_xticks(range(len(columns)), [title.rstrip() for title in columns], fontsize=9)
+    titles = [f"{_short(instance.name)}\nn = {instance.nodes}" for instance in columns]
+    axes.set_xticks(range(len(columns)), titles, fontsize=9)
     axes.tick_params(axis="x", length=0, labelrotation=90 * (width / len(columns) < 0.7))
     axes.set(xlim=(-0.5, len(columns) - 0.5), ylabel=plot.axis)
     _scale(axes, plot.measure, [value.mean for found in points.values() for _, value in found])
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
+
+
+def _interval(measure: str, value: Estimate) -> tuple[float, float]:
+    """For times, the same relative margin about the logarithm, which cannot pass zero."""
+    margin = value.margin or 0.0
+    if "seconds" in measure and value.mean > 0:
+        factor = math.exp(margin / value.mean)
+        return value.mean / factor, value.mean * factor
+    return value.mean - margin, value.mean + margin
 
 
 def _scale(axes: Axes, measure: str, means: list[float]) -> None:

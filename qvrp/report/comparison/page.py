@@ -12,7 +12,7 @@ from qvrp.report.wording import amount, counted, printable
 from qvrp.study.compare.result import Comparison
 from qvrp.study.compare.rows import Reference
 from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Sheet
+from qvrp.study.compare.summary import Sheet, Summary
 
 
 def render_page(comparison: Comparison, pictures: dict[str, str]) -> str:
@@ -60,15 +60,22 @@ def _section(
         "findings": tables.findings(comparison, experiment),
         "unfinished": tables.unfinished(comparison, experiment),
         "scope": tables.scope(comparison, summaries),
-        "table": tables.table(summaries, measures),
+        "tables": _tables(summaries, measures),
         "measures": [vocabulary.MEASURES[measure] for measure in shown],
-        "each": [(printable(name), tables.table(group, shown)) for name, group in each.items()],
+        "each": [(printable(name), _tables(group, shown)) for name, group in each.items()],
         "figures": [
             (name, FIGURES[name].axis, base64.b64encode(svg.encode()).decode())
             for name, svg in pictures.items()
             if FIGURES[name].experiment == experiment
         ],
     }
+
+
+def _tables(summaries: list[Summary], measures: list[str]) -> list[list[list[str]]]:
+    """What a seed repeats, and apart from it the times."""
+    times = [measure for measure in measures if "seconds" in measure]
+    counts = tables.table(summaries, [measure for measure in measures if measure not in times])
+    return [counts, tables.table(summaries, times)] if times else [counts]
 
 
 def _instance_row(instance: Reference) -> list[str]:

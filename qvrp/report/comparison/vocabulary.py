@@ -42,7 +42,7 @@ MEASURES = {
         "by how much the LP value exceeded the bound when the method first found no route",
     ),
     "seconds_per_problem": Measure(
-        "s a problem",
+        "s per problem",
         _two_digits,
         "the method's seconds for one pricing problem; for none, the exact pricer's",
     ),

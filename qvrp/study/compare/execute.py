@@ -38,7 +38,8 @@ def execute(task: Task) -> Run:
 def _outcome(task: Task) -> Outcome:
     identity = task.identity
     if task.code != code_digest(task.uses_qubos):
-        return Outcome(status="failed", reason="the worker's qvrp is not the study's version")
+        reason = "the worker's qvrp is not the study's version: it was edited, or is another one"
+        return Outcome(status="failed", reason=reason)
     if identity.experiment == "freeze":
         return Outcome(details={"qubos": freeze(task.instance, identity.options)})
     _warm_up(identity.experiment == "solve", task.sampler is not None)

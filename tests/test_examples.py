@@ -1,0 +1,44 @@
+"""The scripts in examples/ run, and what they print is true."""
+
+import runpy
+import sys
+
+import pytest
+
+import qvrp
+from qvrp.study.compare import local
+
+
+@pytest.fixture
+def script(examples, tmp_path, monkeypatch, capsys):
+    def run(name):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name])
+        runpy.run_path(str(examples / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_the_waste_instance_is_what_its_generator_makes(script, examples, tmp_path):
+    script("waste.py")
+    assert (tmp_path / "waste.vrp").read_text() == (examples / "waste.vrp").read_text()
+    instance = qvrp.read(examples / "waste.vrp")
+    assert set(instance.demands[1:]) == {1} and 5 <= instance.capacity <= 7
+
+
+def test_solve_routes(script, examples):
+    first, *lines, _ = script("solve_routes.py").splitlines()
+    routes = [list(map(int, line.split(" - ")[1:-1])) for line in lines]
+    checked = qvrp.check(qvrp.read(examples / "waste.vrp"), routes)
+    assert checked.ok and first.startswith(f"optimal: cost {checked.cost},")
+
+
+def test_validate_model(script):
+    assert script("validate_model.py").startswith("ok\n")
+
+
+def test_compare_backends(script, tmp_path, monkeypatch):
+    monkeypatch.setattr(local, "usable_cores", lambda: 1)
+    assert "optimal_share, neal against random: better" in script("compare_backends.py")
+    assert (tmp_path / "waste-study/report.html").exists()
