@@ -43,6 +43,15 @@ def random_instance(seed, customers=None):
     return Instance(distances=distances, demands=demands, capacity=capacity, **fleet)
 
 
+def plane_instance(seed, customers, stops):
+    """Rounded distances in a square, with about so many stops to a route."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 1000, (customers + 1, 2))
+    distances = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
+    demands = np.append(0, rng.integers(1, 20, customers))
+    return Instance(distances=distances, demands=demands, capacity=10 * stops)
+
+
 def cheapest_tours(instance):
     """The cost of the best route through each feasible customer set, by Held and Karp."""
     n, distance = instance.customers, instance.distances.tolist()

@@ -111,7 +111,7 @@ class Cutter:
         enumerated = relaxation.node.pool is not None
         nodes = len(relaxation.node.allowed)
         cuts = separate_subset_rows(
-            table, values, nodes, tuning.subset_rows_per_round, True, full_memory=enumerated
+            table, values, nodes, tuning.subset_rows_per_round, full_memory=enumerated
         )
         if not len(cuts):
             return False

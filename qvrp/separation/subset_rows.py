@@ -16,15 +16,15 @@ _SEEDS = 300
 
 
 def separate_subset_rows(
-    table: RouteTable, values: Floats, nodes: int, most: int, fives: bool, full_memory: bool
+    table: RouteTable, values: Floats, nodes: int, most: int, full_memory: bool
 ) -> Rows:
-    """Up to ``most`` violated cuts on three customers and, with ``fives``, on five."""
+    """Up to ``most`` violated cuts on three or five customers, or on one that a route revisits."""
     visits = np.zeros((len(table), nodes), np.float32)
     np.add.at(visits, (np.arange(len(table))[:, None], table), 1)
     visits[:, 0] = 0
     weights = values.astype(np.float32)
     sets = _triples(visits, weights)
-    if fives and nodes > 5 and len(sets):
+    if nodes > 5 and len(sets):
         sets = np.vstack([sets, _fives(visits, weights, sets[:_SEEDS])])
     sets = np.vstack([np.diag((visits > 1).any(axis=0)), sets])
     sides = sets.sum(axis=1) // 2

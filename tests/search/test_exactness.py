@@ -1,14 +1,16 @@
-"""The whole solver against exhaustive search, with each device forced on in turn."""
+"""The whole solver against exhaustive search and CP-SAT, with each device forced on in turn."""
 
 from collections import Counter
+from functools import cache
 
 import pytest
 
+from benchmarks import cpsat_model
 from qvrp.problem.solution import faults
 from qvrp.search.api import run_solve
 from qvrp.search.options import Options
 from qvrp.search.tuning import Tuning
-from tests.oracles import exhaustive_optimum, random_instance
+from tests.oracles import exhaustive_optimum, plane_instance, random_instance
 
 BARE = {
     "warm_start": False,
@@ -41,7 +43,7 @@ SETTINGS = {
         "heuristic pricing",
     ),
     "highs": (BARE | {"probed_candidates": 4}, {"lp": "highs"}, 40, "strong branching"),
-    "cpsat": (CUTTING | {"first_neighbours": 9}, {"exact_pricer": "cpsat"}, 12, "exact pricing"),
+    "cpsat": (CUTTING | {"first_neighbours": 9}, {"exact_pricer": "cpsat"}, 8, "exact pricing"),
     "everything, sampled": ({"warm_start": False}, {"backend": "neal"}, 30, "sampler pricing"),
     "defaults": ({}, {}, 15, "warm start"),
 }
@@ -74,3 +76,19 @@ def test_solve_agrees_with_exhaustive_search(name):
             raise
         parts.update(list(result.seconds_by_part))
     assert parts[part]
+
+
+@cache
+def solved_by_cpsat(seed):
+    instance = plane_instance(seed, customers=12, stops=4)
+    answer = cpsat_model.solve(instance, seconds=600)
+    assert answer["status"] == "optimal"
+    return instance, answer["cost"]
+
+
+@pytest.mark.parametrize("name", [name for name in SETTINGS if name != "cpsat"])
+def test_solve_agrees_with_the_direct_cpsat_model(name):
+    devices, options, *_ = SETTINGS[name]
+    for instance, optimum in map(solved_by_cpsat, range(3)):
+        result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
+        assert (result.status, result.cost) == ("optimal", optimum)

@@ -1,0 +1,126 @@
+"""Runs that end early keep their routes and a valid bound, and a seed repeats a run."""
+
+import threading
+
+import dimod
+import numpy as np
+import pytest
+
+import qvrp
+from qvrp.problem.solution import faults, true_cost
+from qvrp.search.api import run_solve
+from qvrp.search.first_bounds import plain_infeasibility, simple_bound
+from qvrp.search.options import Options
+from qvrp.search.tuning import Tuning
+from tests.oracles import exhaustive_optimum, plane_instance, random_instance
+
+
+def without_times(result):
+    def strip(value):
+        if not isinstance(value, dict):
+            return value
+        return {key: strip(inner) for key, inner in value.items() if "seconds" not in key}
+
+    return strip(result.model_dump(exclude={"history"}))
+
+
+def test_the_same_seed_gives_the_same_routes_and_counts():
+    instance = plane_instance(1, customers=35, stops=5)
+    first, second = (qvrp.solve(instance, seed=7) for _ in range(2))
+    assert first.status == "optimal"
+    assert without_times(first) == without_times(second)
+    assert qvrp.solve(instance, seed=8, backend="none", lp="highs").cost == first.cost
+
+
+def test_the_first_bounds_hold_before_any_lp():
+    for seed in range(150):
+        instance = random_instance(seed)
+        if (optimum := exhaustive_optimum(instance)) is not None:
+            assert plain_infeasibility(instance) is None
+            assert simple_bound(instance) <= optimum * (1 + 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("demands", "fleet", "reason"),
+    [
+        ([4, 4, 4], {"vehicles": 1}, "total demand of 12"),
+        ([6, 6, 6], {"vehicles": 2}, "3 customers each fill more than half"),
+        ([1, 1, 1], {"min_vehicles": 4}, "only 3 customers"),
+        ([4, 4, 4, 4, 4], {"vehicles": 2}, "cannot be packed into 2 vehicles"),
+    ],
+)
+def test_an_infeasible_instance_says_why(demands, fleet, reason):
+    distances = np.ones((len(demands) + 1,) * 2)
+    instance = qvrp.Instance(distances=distances, demands=[0, *demands], capacity=10, **fleet)
+    result = qvrp.solve(instance, backend="none")
+    assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
+    assert reason in result.infeasibility
+
+
+def test_root_only_claims_no_more_than_the_root_proves():
+    statuses = set()
+    tuning = Tuning(warm_start=False, capacity_cuts=False, subset_row_cuts=False, arc_fixing=False)
+    for seed in range(40):
+        instance = random_instance(seed, customers=8).replace(vehicles=None, min_vehicles=0)
+        result = run_solve(instance, Options(backend="none", root_only=True), tuning)
+        optimum = exhaustive_optimum(instance)
+        assert result.nodes == 1
+        assert not faults(instance, result.routes)
+        assert result.lower_bound <= optimum * (1 + 1e-12)
+        if result.status == "optimal":
+            assert result.cost == pytest.approx(optimum)
+        statuses.add((result.status, result.stopped))
+    assert statuses == {("optimal", None), ("feasible", "root only")}
+
+
+def test_initial_routes_are_the_first_incumbent():
+    instance, seen = random_instance(3, customers=9).replace(vehicles=None), []
+    singles = tuple((stop,) for stop in range(1, 10))
+    initial = qvrp.Solution(routes=singles, cost=0)  # the claimed cost counts for nothing
+    result = qvrp.solve(instance, backend="none", initial=initial, on_progress=seen.append)
+    assert (seen[0].routes, seen[0].cost) == (singles, true_cost(instance, singles))
+    assert result.cost == pytest.approx(exhaustive_optimum(instance))
+
+
+def test_too_little_memory_for_labels_ends_with_routes_and_a_valid_bound():
+    instance = plane_instance(0, customers=120, stops=40)
+    result = qvrp.solve(instance, backend="none", memory_limit=1)
+    assert (result.status, result.stopped) == ("feasible", "memory limit")
+    assert 0 < result.lower_bound < result.cost
+
+
+def test_the_time_limit_holds_while_a_sampler_hangs():
+    release = threading.Event()
+
+    class Hanging(dimod.NullSampler):
+        def sample(self, bqm, **parameters):
+            release.wait()
+            return super().sample(bqm)
+
+    instance = random_instance(3, customers=9).replace(vehicles=None)
+    try:
+        result = qvrp.solve(instance, backend=Hanging(), time_limit=1)
+    finally:
+        release.set()
+    assert (result.status, result.stopped) == ("feasible", "time limit")
+    assert result.lower_bound <= exhaustive_optimum(instance)
+
+
+def test_an_interrupt_at_any_moment_carries_a_valid_result(monkeypatch):
+    monkeypatch.setattr("qvrp.search.run._PROGRESS_SECONDS", -np.inf)
+    instance = plane_instance(2, customers=25, stops=4)
+    tuning, options = Tuning(warm_start=False, subset_row_cuts=False), Options(backend="none")
+    whole = run_solve(instance, options, tuning)
+    for moment in range(1, len(whole.history) - 1, len(whole.history) // 6):
+        reports = []
+
+        def interrupt(progress, reports=reports, moment=moment):
+            reports.append(progress)
+            if len(reports) == moment:
+                raise KeyboardInterrupt
+
+        with pytest.raises(qvrp.Interrupted) as caught:
+            run_solve(instance, options, tuning, on_progress=interrupt)
+        result = caught.value.result
+        assert result.stopped == "interrupted"
+        assert 0 < result.lower_bound <= whole.cost <= (result.cost or np.inf)
