@@ -13,8 +13,6 @@ from qvrp.qubo.model import SeparationQubo, dense_bqm, distinct_rows
 from qvrp.qubo.support import growth_order, visits
 from qvrp.tolerances import INTEGRALITY
 
-T = dict(stiff=1.0, lo=0.3, hi=0.8)
-
 
 class Rounded(SeparationQubo):
     """w_r says that route r may touch S, and S is every customer that only such routes serve.
@@ -72,8 +70,8 @@ class Rounded(SeparationQubo):
         within, rim = _split(problem, variables, rng)
         open_values = problem.values[rim][problem.values[rim] < 1 - INTEGRALITY]
         flow = problem.values[within].sum() + open_values.sum() * rng.uniform(0.1, 1.0)
-        aim = math.floor(flow) + rng.uniform(T["lo"], T["hi"])
-        return cls(problem, rim, within, aim=aim, stiffness=T["stiff"] * 2 ** rng.uniform(-1, 1))
+        aim = math.floor(flow) + rng.uniform(0.3, 0.8)
+        return cls(problem, rim, within, aim=aim, stiffness=2 ** rng.uniform(-1, 1))
 
     def _sets(self, bits: Bools) -> Bools:
         barred = (~bits).astype(np.float32) @ self._needs.astype(np.float32) > 0

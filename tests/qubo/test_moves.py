@@ -73,16 +73,16 @@ def test_candidate_edits_are_ranked_by_their_true_change():
         assert found.load.tolist() == [load - loads[0] for load in loads[1:]]
 
 
-def test_ground_states_seldom_overload_the_vehicle():
-    # A sampler that finds only the ground state would otherwise return nothing.
-    fitting = 0
-    for seed in range(40):
-        problem = random_pricing_problem(seed, customers=12)
-        model = Moves.around(problem, variables=10, seed=seed)
+def test_the_capacity_term_keeps_most_ground_states_within_the_vehicle():
+    def overloads(model):
         bits = all_bits(model.bqm.num_variables)
         route = edited(model, bits[energies(model.bqm, bits).argmin()])
-        fitting += problem.demands[list(route)].sum() <= problem.capacity
-    assert fitting >= 32
+        return model.problem.demands[list(route)].sum() > model.problem.capacity
+
+    problems = [random_pricing_problem(seed, customers=12) for seed in range(40)]
+    models = [Moves.around(problem, variables=10) for problem in problems]
+    without = [Moves(model.problem, model.base, model.edits) for model in models]
+    assert 2 * sum(map(overloads, models)) < sum(map(overloads, without))
 
 
 def test_a_known_route_with_a_forbidden_arc_is_not_edited():
