@@ -84,7 +84,7 @@ class Backend(dimod.Sampler):
         return {"kind": self.kind, "max_variables": self.max_variables}
 
     @property
-    def notice(self) -> str | None:
+    def _notice(self) -> str | None:
         """What to tell the user before the first job that costs money."""
         if self.kind != "hardware":
             return None
@@ -133,8 +133,8 @@ class Backend(dimod.Sampler):
         if request.stop():
             return [no_samples(bqm) for bqm in models]
         filled = [bqm for bqm in models if bqm.num_variables]
-        if filled and self.notice and not self._announced:
-            _log.warning("%s", self.notice)
+        if filled and self._notice and not self._announced:
+            _log.warning("%s", self._notice)
             self._announced = True
         drawn = self._run(filled, request) if filled else []
         self._qubos += len(drawn)

@@ -65,7 +65,7 @@ class Meter:
         """
         jobs, seconds = self.ledger.read() if self.ledger else (self.jobs, self.seconds)
         if self.max_jobs is not None and jobs >= self.max_jobs:
-            self.refusal = f"the cap of {self.max_jobs} jobs is reached (option max_jobs)"
+            self.refusal = f"the cap of {self.jobs_allowed} is reached (option max_jobs)"
             raise CapReachedError(self.refusal)
         left = None if self.max_seconds is None else self.max_seconds - seconds
         if left is not None and (left <= 0 or estimate > left):

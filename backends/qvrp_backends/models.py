@@ -52,7 +52,9 @@ class Ising:
 
     def to_bqm(self) -> dimod.BinaryQuadraticModel:
         quadratic = (self.first, self.second, self.couplings)
-        return dimod.BinaryQuadraticModel.from_numpy_vectors(self.fields, quadratic, 0.0, "SPIN")
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(
+            self.fields, quadratic, 0.0, dimod.SPIN
+        )
 
 
 def bits_of(samples: dimod.SampleSet, variables: Any) -> Bits:

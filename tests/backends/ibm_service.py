@@ -18,7 +18,10 @@ class Service:
     def __init__(self):
         self.chip, self.fate = FakeManilaV2(), "solved"
         self.noisy = False  # a whole chip's noise takes a while to build for each job
-        self.jobs, self.options = [], []
+        self.token, self.jobs, self.options = TOKEN, [], []
+
+    def cancellations(self):
+        return [job.cancelled.is_set() for job in self.jobs]
 
     def log_in(self, name):
         if (token := os.environ["QISKIT_IBM_TOKEN"]) != TOKEN:

@@ -65,6 +65,9 @@ class LeapServer(ThreadingHTTPServer):
     def handle_error(self, request, address):
         """A client that hangs up is part of the tests."""
 
+    def cancellations(self):
+        return [number in self.cancelled for number in range(len(self.problems))]
+
     def solver(self, name):
         return _solver(name) | {"status": "ONLINE" if self.online[name] else "OFFLINE"}
 

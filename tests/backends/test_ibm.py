@@ -1,13 +1,11 @@
 """The path to IBM's hardware, with fake devices at its end."""
 
-import logging
 from types import SimpleNamespace
 
 import pytest
 
 import qvrp
 from qvrp_backends import CapReachedError, DeviceError, UnavailableError
-from tests.backends.ibm_service import TOKEN
 from tests.backends.models import LOPSIDED, commonest, lopsided, village
 from tests.oracles import exhaustive_optimum
 
@@ -37,24 +35,6 @@ def test_bits_keep_their_order_under_a_layout(ibm, start):
     usage = backend.usage()
     assert (usage["qubits"], usage["shots"], usage["depth"]) == (5, 100, circuit.depth())
     assert usage["two_qubit_gates"] == circuit.count_ops()["cx"] > 20
-
-
-@pytest.mark.parametrize(
-    ("fate", "words"),
-    [
-        ("rejected", "403 for [token]"),
-        ("failed", "Error code 1517"),
-        ("endless", "was cancelled (option timeout)"),
-    ],
-)
-def test_a_failing_service_is_dropped_and_the_solve_goes_on(ibm, caplog, fate, words):
-    ibm.fate = fate
-    caplog.set_level(logging.DEBUG, "qvrp")
-    result = qvrp.solve(village(), backend=f"qaoa:ibm,timeout={0.2 if fate == 'endless' else 60}")
-    assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
-    assert words in result.pricing.sampler_failure
-    assert TOKEN not in caplog.text + result.model_dump_json()
-    assert all(job.cancelled.is_set() == (fate == "endless") for job in ibm.jobs)
 
 
 def test_a_stop_cancels_the_job(ibm, start):

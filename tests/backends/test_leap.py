@@ -1,7 +1,6 @@
 """The real D-Wave client, against a server on loopback."""
 
 import json
-import logging
 import signal
 import subprocess
 import sys
@@ -27,27 +26,6 @@ def test_a_solve_is_completed_through_the_client(leap, caplog):
     assert usage["device_seconds"] == pytest.approx(usage["jobs"] * ACCESS_MICROSECONDS / 1e6)
     assert usage["qubits"] == max(problem["bqm"].num_variables for problem in leap.problems)
     assert caplog.text.count("at most 200 jobs and 10 device seconds") == 1
-
-
-@pytest.mark.parametrize(
-    ("fate", "words"),
-    [
-        ("rejected", "Not enough solver time for [token]"),
-        ("offline", "Solver is offline"),
-        ("crash", "Internal error"),
-        ("endless", "was cancelled (option timeout)"),
-    ],
-)
-def test_a_failing_service_is_dropped_and_the_solve_goes_on(leap, caplog, fate, words):
-    leap.fate = fate
-    caplog.set_level(logging.DEBUG, "qvrp")
-    timeout = 0.5 if fate == "endless" else 60
-    result = qvrp.solve(village(), backend=f"dwave:Little_pegasus,timeout={timeout}")
-    assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
-    assert words in result.pricing.sampler_failure
-    assert words in caplog.text
-    assert TOKEN not in caplog.text + result.model_dump_json()
-    assert leap.cancelled == (list(range(len(leap.problems))) if fate == "endless" else [])
 
 
 def test_ctrl_c_cancels_the_job_and_prints_the_result(leap, examples):
@@ -154,4 +132,4 @@ def test_at_the_cap_the_solve_goes_on_classically(leap):
     result = qvrp.solve(village(), backend="dwave:Little_pegasus,max_jobs=1")
     assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
     assert len(leap.problems) == 1
-    assert "cap of 1 job" in result.pricing.sampler_failure
+    assert "cap of 1 job is reached" in result.pricing.sampler_failure
