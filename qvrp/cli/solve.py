@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
     initial = _read_initial(instance, args.initial) if args.initial is not None else None
     from qvrp.search.api import solve  # only now, so that bad input is refused at once
 
-    listeners = [output, None if args.quiet else ProgressTable(say)]
-    job = partial(solve, instance, initial=initial, on_progress=_broadcast(listeners))
+    table = None if args.quiet else ProgressTable(say)
+    job = partial(solve, instance, initial=initial, on_progress=_broadcast([output, table]))
     result, interrupted = running.run_to_the_end(job, args, started)
 
     # The stack runs these last to first, each even if another fails: a full disk must not cost

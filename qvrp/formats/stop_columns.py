@@ -36,7 +36,7 @@ _CONSTRAINTS = {
 class Columns(NamedTuple):
     sheet: Sheet
     header: Row
-    index: dict[str, int]  # by the keys of _HEADINGS
+    at: dict[str, int]  # by the keys of _HEADINGS
     axes: tuple[str, ...]  # the two that locate a stop, if any
 
 

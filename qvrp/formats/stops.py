@@ -24,7 +24,7 @@ from qvrp.problem.arrays import Floats
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "totale")
 
 # The largest angle, and the letters of the positive and the negative hemisphere.
-_ANGLES = {"latitude": (90, "NS"), "longitude": (180, "EW")}
+_ANGLES = {"latitude": (90, "N", "S"), "longitude": (180, "E", "W")}
 
 
 def parse_stops(text: Text, rounding: Rounding | None, matrix: StrPath | None) -> Draft:
@@ -59,7 +59,7 @@ def parse_stops(text: Text, rounding: Rounding | None, matrix: StrPath | None) -
 
 
 def _cell(columns: Columns, row: Row, meaning: str) -> str:
-    return row.cell(columns.index[meaning]) if meaning in columns.index else ""
+    return row.cell(columns.at[meaning]) if meaning in columns.at else ""
 
 
 def _place(columns: Columns, row: Row) -> str:
@@ -164,7 +164,7 @@ def _points(columns: Columns, rows: list[Row], mark: str | None) -> Floats:
 def _coordinate(text: str, axis: str, place: str, mark: str | None) -> float:
     if axis not in _ANGLES:
         return parse_number(text, f"{place}: {axis}", mark)
-    largest, (positive, negative) = _ANGLES[axis]
+    largest, positive, negative = _ANGLES[axis]
     sign = 1
     if text[-1:] in (positive, negative) and text[:1].isdigit():
         text, sign = text[:-1], -1 if text[-1] == negative else 1

@@ -93,7 +93,7 @@ def progress_figure(result: Result) -> Figure:
     if costs or bounds:
         axes.legend(frameon=False)
     axes.set(xlabel="seconds", ylabel="cost")
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, 1.03 * result.seconds)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)
     axes.set_title(_title(result), parse_math=False)
