@@ -17,4 +17,5 @@ class RandomBackend(LocalBackend):
 
     def _draw(self, bqm: dimod.BinaryQuadraticModel, request: Request) -> Bits:
         size = bqm.num_variables
-        return request.rng.random((request.reads, size)) < min(0.5, self._ones / size)
+        coins: Bits = request.rng.random((request.reads, size)) < min(0.5, self._ones / size)
+        return coins
