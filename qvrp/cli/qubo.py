@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from qvrp.report.census import census_table
 
+    _check_options(args)
     _check_outputs(args)
     sizes = []
     for path in args.files:
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         except InputError as error:
             if len(args.files) == 1:
                 raise
-            say(f"qvrp: error: skipped {path}: {error}")  # one bad file must not lose a census
+            say(f"qvrp: error: {error}; skipped")  # one bad file must not lose a census
     if not sizes:
         return 2
     if args.json:
@@ -70,6 +71,14 @@ def run(args: argparse.Namespace) -> int:
 
         save_figure(census_figure(args.model, sizes), Path(args.plot))
     return 0 if len(sizes) == len(args.files) else 2
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    slotted = args.model in ("slots", "domain-wall")
+    if slotted and args.variables is not None:
+        raise InputError(f"--variables does not apply: the instance fixes the size of {args.model}")
+    if not slotted and args.penalty is not None:
+        raise InputError(f"--penalty does not apply: {args.model} chooses its own weights")
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -88,21 +97,23 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 def _measure(args: argparse.Namespace, path: str) -> "QuboSize":
     from qvrp.formats.atomic import write_atomically
+    from qvrp.formats.text import naming
     from qvrp.qubo.export import exporter
     from qvrp.qubo.stored import StoredQubo
     from qvrp.study.census import qubo_of_round, size_of
 
     instance = shared.read_instance(args, path)
     name = Path(path).stem
-    qubo = qubo_of_round(
-        instance,
-        args.model,
-        number=args.round,
-        variables=args.variables,
-        penalty=args.penalty or "tight",
-        seed=args.seed,
-        time_limit=args.time_limit,
-    )
+    with naming(path):
+        qubo = qubo_of_round(
+            instance,
+            args.model,
+            number=args.round,
+            variables=args.variables,
+            penalty=args.penalty or "tight",
+            seed=args.seed,
+            time_limit=args.time_limit,
+        )
     if args.output:
         stored = StoredQubo.of(qubo, args.model, name)
         for output in args.output:

@@ -6,13 +6,15 @@ from pathlib import Path
 from qvrp.errors import InputError
 from qvrp.qubo.stored import StoredQubo
 
+Exporter = Callable[[StoredQubo], str | bytes]
 
-def exporter(path: str) -> Callable[[StoredQubo], str | bytes]:
+
+def exporter(path: str) -> Exporter:
     """The function that gives the content of such a file."""
-    try:
-        return {".bqm": _as_dimod, ".json": _as_json, ".lp": _as_lp}[Path(path).suffix.lower()]
-    except KeyError:
-        raise InputError(f"cannot export {path}: the name must end in .bqm, .json or .lp") from None
+    exporters: dict[str, Exporter] = {".bqm": _as_dimod, ".json": _as_json, ".lp": _as_lp}
+    if (suffix := Path(path).suffix.lower()) not in exporters:
+        raise InputError(f"cannot export {path}: the name must end in .bqm, .json or .lp")
+    return exporters[suffix]
 
 
 def _as_dimod(stored: StoredQubo) -> bytes:

@@ -73,7 +73,7 @@ class SlotModel(PricingQubo):
         return self._tiling(weighted=True).census()
 
     @cached_property
-    def bqm(self) -> "dimod.BinaryQuadraticModel":  # type: ignore[override]
+    def bqm(self) -> "dimod.BinaryQuadraticModel":
         size = self.census()
         if size.couplings > MAX_COUPLINGS:
             raise InputError(
@@ -158,7 +158,7 @@ class SlotModel(PricingQubo):
         """What each slot adds to the equations of ``Visits``: minus its customer."""
         others = self.visits.equations.shape[0] - self.problem.customers
         padding = sparse.csr_array((others, self._width + 1))
-        return sparse.vstack([-self._indicators[1:], padding], format="csr")
+        return sparse.csr_array(sparse.vstack([-self._indicators[1:], padding]))
 
     def _tiling(self, *, weighted: bool) -> Tiling:
         sizes = [*[self._width] * self.slots, len(self.visits.variables), 0]

@@ -33,7 +33,8 @@ class Slots(SlotModel):
         ]
 
     def slot_equations(self) -> sparse.csr_array:
-        return sparse.csr_array([[1.0, *[-1.0] * len(self.problem.demands)]])
+        one_node: Floats = np.array([[1.0, *[-1.0] * len(self.problem.demands)]])
+        return sparse.csr_array(one_node)
 
     def slot_penalty(self, *, weighted: bool) -> Floats:
         one_node = self.slot_equations().toarray()

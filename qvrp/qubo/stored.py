@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from qvrp.errors import InputError
-from qvrp.formats.text import read_text
+from qvrp.formats.text import naming, read_text
 from qvrp.problem import PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.problem.instance import explain
@@ -36,7 +36,7 @@ class Decoded(NamedTuple):
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class _Variable(_Part):
@@ -162,22 +162,27 @@ class StoredQubo(_Part):
 
 def read_qubo(path: str | os.PathLike[str]) -> StoredQubo:
     """Open a JSON file that ``qvrp qubo`` exported."""
+    with naming(path):
+        return _parse(read_text(path).content)
+
+
+def _parse(text: str) -> StoredQubo:
     try:
-        fields = json.loads(read_text(path).content)
+        fields = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON: {error}") from None
+        raise InputError(f"this is not JSON: {error}") from None
     if not isinstance(fields, dict) or fields.get("format") != "qvrp-qubo":
-        raise InputError(f"{path} is not a QUBO that qvrp exported")
+        raise InputError("this is not a QUBO that qvrp exported")
     if (version := fields.get("format_version")) != FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version!r}; this qvrp reads {FORMAT_VERSION}")
+        raise InputError(f"the format version is {version!r}; this qvrp reads {FORMAT_VERSION}")
     try:
         stored = StoredQubo.model_validate(fields)
         # A file whose parts do not fit together fails here, and not after the sampling is paid for.
         stored.decode(np.ones((1, len(stored.variables)), np.int8))
     except ValidationError as error:
-        raise InputError(f"{path}: {explain(error)}") from None
+        raise InputError(explain(error)) from None
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: the problem or its decoder is damaged ({error})") from None
+        raise InputError(f"the problem or its decoder is damaged ({error})") from None
     return stored
 
 
@@ -191,9 +196,9 @@ def plain_fields(problem: PricingProblem | SeparationProblem) -> dict[str, Any]:
     """The fields as strict JSON has them: a forbidden arc costs null; empty tables are left out."""
     fields = {name: value for name, value in problem.model_dump(mode="json").items() if value != []}
     if isinstance(problem, PricingProblem):
-        fields["arc_costs"] = np.where(
-            problem.allowed, problem.arc_costs.astype(object), None
-        ).tolist()
+        costs = problem.arc_costs.astype(object)
+        costs[~problem.allowed] = None
+        fields["arc_costs"] = costs.tolist()
     return fields
 
 

@@ -34,9 +34,9 @@ class Visits:
             self._add_cut(members, reward)
 
         entries = [(at, *term) for at, row in enumerate(self._rows) for term in row.items()]
-        rows, columns, values = zip(*entries, strict=True)
+        rows, columns, values = np.array(entries, np.int64).T
         shape = (len(self._rows), len(self.variables) + 1)
-        self.equations = sparse.csr_array((values, (rows, columns)), shape, np.float64)
+        self.equations = sparse.csr_array((values.astype(np.float64), (rows, columns)), shape)
 
     def energy(self, penalty: float, *, rewarded: bool) -> Floats:
         """The terms among these variables, as a quadratic form in ``(1, *variables)``."""

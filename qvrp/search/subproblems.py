@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qvrp.master.lp import NumericalTrouble
-from qvrp.pricing.labeling import LabelingPricer, elementary_heuristic
+from qvrp.pricing.labeling import PATIENCE, LabelingPricer, elementary_heuristic
 from qvrp.problem import Instance, PricingProblem, SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.search.branching import candidates, decisions, whole_routes
@@ -124,7 +124,7 @@ def _converge(
         yield RecordedPricing(problem, stage)
         routes = heuristic.price(problem).routes
         if not routes and run.instance.customers <= _EXACT_UP_TO:
-            routes = LabelingPricer(run.stop).price(problem).routes
+            routes = LabelingPricer(run.stop, patience=PATIENCE).price(problem).routes
         # Few routes a round, so that even a tiny instance has early, middle and last rounds.
         if not master.add_routes(routes[: run.instance.customers]):
             break

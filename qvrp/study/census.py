@@ -42,8 +42,6 @@ def qubo_of_round(
     if model not in PRICING_MODELS:
         support = _recorded(instance, "separation", number, seed, time_limit)
         return separation_qubo(model, support, variables=variables, seed=seed)
-    if variables is not None and model != "moves":
-        raise InputError(f"the instance fixes the size of {model}; only moves can be given one")
     if number == 1:
         problem = first_round(instance)
     else:
@@ -56,12 +54,8 @@ def first_round(instance: Instance) -> PricingProblem:
     prices = instance.distances[0] + instance.distances[:, 0]
     arc_costs = instance.distances - (prices[:, None] + prices) / 2
     np.fill_diagonal(arc_costs, np.inf)
-    return PricingProblem(
-        arc_costs=arc_costs,
-        demands=instance.loads,
-        capacity=instance.load_limit,
-        prices=prices,
-    )
+    loads = {"demands": instance.loads, "capacity": instance.load_limit}
+    return PricingProblem.model_validate({"arc_costs": arc_costs, "prices": prices, **loads})
 
 
 def size_of(qubo: PricingQubo | SeparationQubo, name: str) -> QuboSize:

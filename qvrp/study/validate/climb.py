@@ -19,12 +19,13 @@ from qvrp.study.validate.subjects import Rung, Subject
 class Climb:
     """Verdicts go to ``report`` as they come. A claim is tried until it is first not proved.
 
-    A penalty that holds on small subproblems may fail on large ones. So where its proof has
-    become too hard, a counterexample is still sought on the largest.
+    At the smallest size, one hard subproblem does not keep the others from being tried. And a
+    penalty that holds on small subproblems may fail on large ones, so where its proof has become
+    too hard, a counterexample is still sought on the largest.
     """
 
     def __init__(self, subject: Subject, effort: float, report: Callable[[Check], None]) -> None:
-        self._name, self._top = subject.name, subject.rungs[-1]
+        self._name, self._rungs = subject.name, subject.rungs
         self._effort, self._report = effort, report
         self._latest: dict[Claim, Verdict] = dict.fromkeys(CLAIMS, "proved")
         self._seen: list[tuple[Problem, Any]] = []
@@ -32,8 +33,10 @@ class Climb:
     def take(self, rung: Rung, references: dict[str, Reference]) -> None:
         for stage, reference in references.items():
             reference.stop.check()
-            hunting = rung is self._top and self._latest["penalty"] == "undecided"
-            if not hunting and "proved" not in self._latest.values():
+            going_on = ("proved", "undecided") if rung is self._rungs[0] else ("proved",)
+            claims = [claim for claim in CLAIMS if self._latest[claim] in going_on]
+            hunting = rung is self._rungs[-1] and self._latest["penalty"] == "undecided"
+            if not (claims or hunting):
                 return
             with _blaming(self._name, stage):
                 qubo = rung.build(reference.problem)
@@ -41,9 +44,9 @@ class Climb:
                     continue
                 self._seen.append((reference.problem, qubo.bqm))
                 trial = Trial(qubo, reference, self._effort)
-                methods = {c: getattr(trial, c) for c in CLAIMS if self._latest[c] == "proved"}
+                methods = {claim: getattr(trial, claim) for claim in claims}
                 if hunting:
-                    methods["penalty"] = trial.undercut
+                    methods.setdefault("penalty", trial.undercut)
                 for claim, method in methods.items():
                     finding = _decided(method)
                     self._latest[claim] = finding.verdict

@@ -52,7 +52,7 @@ class Landscape:
 
         constraints = qubo.constraints()
         self._violation = Polynomial(constraints, labels, 1.0, 1.0, squares)
-        self._allowance = -round(constraints.offset)
+        self._allowance: int = -round(constraints.offset)
         if self._violation.error or constraints.offset % 1:
             raise ValueError("constraints() must have whole coefficients")
 
@@ -81,7 +81,7 @@ class Landscape:
                 return None
         energies = np.array(exact_energies(self._bqm, rows.bits))
         order = np.argsort(energies, kind="stable")
-        return rows.bits[order[energies[order] <= energies.min() + self._tie]]
+        return np.asarray(rows.bits[order[energies[order] <= energies.min() + self._tie]])
 
     def low_rows(self, start: Bools) -> Bools:
         """Rows of low energy, by tabu search from ``start``. There may be lower ones."""

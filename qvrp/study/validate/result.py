@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, computed_field, field_serializer
+from pydantic import BaseModel, ConfigDict, SkipValidation, computed_field, field_serializer
 
 from qvrp.problem import PricingProblem, SeparationProblem
 from qvrp.qubo.stored import plain_fields
@@ -23,7 +23,7 @@ class Counterexample(_Frozen):
 
     ones: tuple[str, ...]
     energy: float
-    problem: PricingProblem | SeparationProblem
+    problem: SkipValidation[PricingProblem | SeparationProblem]
 
     @field_serializer("problem")
     def _plain(self, problem: PricingProblem | SeparationProblem) -> dict[str, Any]:

@@ -73,5 +73,5 @@ def _subject(model: Model, customers: int, penalty: Penalty, seed: int) -> Subje
         raise InputError(f"no model is called {model!r}; try {known}")
     whole = [Rung(size, build) for size in sizes]
     limited = [Rung(customers, partial(build, variables=count)) for count in _VARIABLES]
-    rungs = {"moves": limited, "rounded": limited, "fractional": [limited[0], *whole]}
-    return Subject(model, model in PRICING_MODELS, rungs.get(model, whole))
+    ladders = {"moves": limited, "rounded": limited, "fractional": [limited[0], *whole]}
+    return Subject(model, model in PRICING_MODELS, ladders.get(model, whole))

@@ -36,8 +36,11 @@ def part_of(instance: Instance, customers: int, seed: int) -> Instance:
 def take_samples(instance: Instance, seed: int, time_limit: float) -> Samples:
     from qvrp.search.subproblems import record
 
-    logging.getLogger("qvrp").info("recording a run on %d customers", instance.customers)
+    log = logging.getLogger("qvrp")
+    log.info("recording a run on %d customers", instance.customers)
     run = record(instance, seed=seed, cuts=True, branches=3, time_limit=time_limit)
+    if not run.separation:
+        log.warning("the run reached no LP solution within the fleet, so nothing can be separated")
     stages: dict[str, list[PricingProblem]] = defaultdict(list)
     for problem, stage in run.pricing:
         stages[stage].append(problem)
@@ -95,6 +98,7 @@ def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Pro
             capacity=problem.capacity,
         )
     sets = problem.reward_sets[:, nodes]
+    no_sets = np.zeros((0, len(nodes)), np.bool_)
     return PricingProblem(
         arc_costs=problem.arc_costs[np.ix_(nodes, nodes)],
         demands=problem.demands[nodes],
@@ -102,6 +106,9 @@ def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Pro
         prices=problem.prices[nodes],
         reward_sets=sets[sets.any(axis=1)],
         rewards=problem.rewards[sets.any(axis=1)],
+        penalty_sets=no_sets,
+        penalty_memories=no_sets,
+        penalties=np.zeros(0),
         known_routes=tuple(filter(None, dict.fromkeys(map(renumbered, problem.known_routes)))),
     )
 
