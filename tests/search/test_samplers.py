@@ -1,0 +1,118 @@
+"""Samplers inside whole runs: they may cost time, and never change an answer."""
+
+import dimod
+import numpy as np
+import pytest
+
+import qvrp
+from qvrp.pricing.sampled import SampledPricer
+from qvrp.search.api import run_solve
+from qvrp.search.options import Options
+from qvrp.search.tuning import Tuning
+from tests.oracles import plain_reduced_cost, random_instance
+from tests.search.test_exactness import BARE, CUTTING, agree
+from tests.test_sampling import Scripted, drawn
+
+
+def vandal(bqm):
+    """Rewrites the model that it was given, and reports the energies of its own version."""
+    bqm.scale(-1e9)
+    return dimod.RandomSampler().sample(bqm, num_reads=5, seed=0)
+
+
+BAD_SAMPLERS = {
+    "rubbish": (lambda bqm: drawn(bqm, [-7.0, 0.5, 3.0, np.nan]), False),
+    "all ones": (lambda bqm: drawn(bqm, [1]), False),
+    "nothing": (lambda bqm: dimod.SampleSet.from_samples([], "BINARY", []), False),
+    "vandal": (vandal, False),
+    "no sample set": (lambda bqm: None, True),
+    "raises": (lambda bqm: 1 / 0, True),
+}
+
+
+def plane(customers, seed=0):
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 100, (customers + 1, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2).round()
+    return qvrp.Instance(
+        distances=distances, demands=[0, *rng.integers(1, 10, customers)], capacity=23
+    )
+
+
+def counts(result):
+    parts = (result.pricing.model_dump(), result.separation.model_dump())
+    return [{k: v for k, v in part.items() if isinstance(v, int)} for part in parts]
+
+
+@pytest.mark.parametrize("name", BAD_SAMPLERS)
+def test_a_bad_sampler_changes_no_optimum(name):
+    answer, fails = BAD_SAMPLERS[name]
+    sampler, failures = Scripted(answer), []
+    first = 100 * list(BAD_SAMPLERS).index(name)
+    for seed in range(first, first + 9):
+        instance = random_instance(seed, customers=8)
+        if seed < first + 2:
+            result = qvrp.solve(instance, backend=sampler)
+        else:  # no warm start hands over the answer
+            result = run_solve(instance, Options(backend=sampler), Tuning(warm_start=False))
+        agree(instance, result)
+        failures.append(result.pricing.sampler_failure)
+    assert sampler.calls and any(failures) == fails
+
+
+@pytest.mark.parametrize("name", ["rubbish", "nothing", "raises"])
+def test_a_bad_sampler_changes_no_root_bound(name):
+    instance = plane(8)
+    result = qvrp.bound(instance, backend=Scripted(BAD_SAMPLERS[name][0]))
+    assert result.lower_bound == pytest.approx(qvrp.bound(instance, backend="none").lower_bound)
+
+
+def test_the_sampler_finds_true_routes_under_cuts_and_branching(monkeypatch):
+    price, helped = SampledPricer.price, set()
+
+    def watched(self, problem):
+        priced = price(self, problem)
+        assert all(plain_reduced_cost(problem, route) < 0 for route in priced.routes)
+        features = {
+            "capacity cuts": len(problem.rewards),
+            "subset rows": len(problem.penalties),
+            "forbidden arcs": problem.allowed.sum() < problem.customers * (problem.customers + 1),
+        }
+        helped.update(name for name, present in features.items() if present and priced.routes)
+        return priced
+
+    monkeypatch.setattr(SampledPricer, "price", watched)
+    cutting = CUTTING | {"capacity_cuts": True, "cut_form": "route"}
+    for devices, wanted in (BARE, {"forbidden arcs"}), (cutting, {"capacity cuts", "subset rows"}):
+        for seed in range(60):
+            instance = random_instance(seed, customers=9)
+            agree(instance, run_solve(instance, Options(), Tuning(**devices, sampler_share=1.0)))
+            if wanted <= helped:
+                break
+        assert wanted <= helped
+
+
+def test_a_seed_repeats_a_solve_and_its_budget_is_counted_in_calls():
+    first, again = (qvrp.solve(plane(18), seed=3) for _ in range(2))
+    assert (first.routes, counts(first)) == (again.routes, counts(again))
+    pricing, tuning = first.pricing, Tuning()
+    rounds = pricing.sampler_rounds + pricing.heuristic_calls + pricing.exact_calls
+    assert pricing.sampler_columns > 0
+    assert pricing.sampler_calls <= tuning.sampler_rounds + tuning.sampler_share * rounds
+
+
+@pytest.mark.parametrize("model", ["auto", "fractional"])
+def test_a_small_device_prices_and_cuts_a_larger_instance(model):
+    sampler = Scripted(dimod.ExactSolver().sample, max_variables=11)
+    result = qvrp.bound(plane(14), backend=sampler, separation_model=model, cuts="capacity")
+    assert result.pricing.sampler_columns and result.separation.sampler_cuts
+    assert max(result.pricing.max_variables, result.separation.max_variables) == 11
+    assert result.lower_bound > result.bound_before_cuts
+
+
+@pytest.mark.parametrize("command", [qvrp.solve, qvrp.bound])
+def test_a_forced_model_is_refused_before_anything_is_sampled(command):
+    sampler = Scripted(None, max_variables=12)
+    with pytest.raises(qvrp.InputError, match=r"has \d+ variables.*at most 12; try"):
+        command(plane(8), backend=sampler, pricing_model="domain-wall")
+    assert not sampler.calls
