@@ -7,6 +7,9 @@ from qvrp.report.wording import counted, printable
 from qvrp.study.validate.result import CLAIMS, Check, Validation
 
 _HEAD = ("model", "claim", "proved", "largest proved", "refuted or undecided")
+_SHIFTED = (
+    "shifted: the least with the declared soft term, but not the neighbourhood's true optimum."
+)
 
 
 def validation_summary(result: Validation) -> str:
@@ -21,12 +24,8 @@ def validation_summary(result: Validation) -> str:
         *aligned([_HEAD, *rows], left=len(_HEAD)),
         "",
     ]
-    for model in result.models:
-        if shifted := sum(check.shifted for check in result.checks if check.model == model):
-            lines.append(
-                f"{model}: on {counted(shifted, 'subproblem')} the declared soft term keeps a "
-                "ground state from the true optimum."
-            )
+    if any(check.shifted for check in result.checks):
+        lines.append(_SHIFTED)
     for check in result.checks:
         if check.counterexample is not None:
             lines += [
@@ -48,7 +47,9 @@ def _row(model: str, claim: str, checks: Sequence[Check]) -> tuple[str, ...]:
         more = f" and {len(undecided) - 1} more" if undecided[1:] else ""
         others.append(f"undecided at {_size(undecided[0])}{more}")
     rest = "; ".join(others) or ("-" if checks else "not tried")
-    return model, claim, str(len(proved)), _size(largest) if largest else "-", rest
+    shifted = sum(check.shifted for check in proved)
+    count = f"{len(proved)} ({shifted} shifted)" if shifted else str(len(proved))
+    return model, claim, count, _size(largest) if largest else "-", rest
 
 
 def _size(check: Check) -> str:

@@ -12,6 +12,7 @@ from qvrp.qubo.fractional import Fractional
 from qvrp.qubo.moves import Moves
 from qvrp.qubo.slots import Slots
 from qvrp.qubo.stored import pricing_problem
+from qvrp.report.validation import validation_summary
 from qvrp.search.subproblems import record
 from qvrp.study.validate.climb import Climb
 from tests.oracles import all_routes, random_instance
@@ -175,6 +176,7 @@ def test_a_ground_state_that_is_overloaded_on_purpose_is_marked(small):
     result = qvrp.validate(small, models=partial(Local, fault=None))
     shifted = [check for check in result.checks if check.shifted]
     assert result.ok and shifted
+    assert f"({len(shifted)} shifted)" in validation_summary(result)
     assert all("not their true optimum" in check.detail for check in shifted)
 
 
