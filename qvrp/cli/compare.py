@@ -93,7 +93,7 @@ def _study(args: argparse.Namespace) -> "Comparison":
 
 @contextmanager
 def _progress_bar(quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
-    from tqdm import tqdm  # type: ignore[import-untyped]
+    from tqdm import tqdm
 
     bars: list[Any] = []
 

@@ -117,7 +117,10 @@ def _instance_figure(
     axes.tick_params(axis="x", length=0, labelrotation=90 * (width / len(columns) < 0.7))
     axes.set(xlim=(-0.5, len(columns) - 0.5), ylabel=plot.axis)
     _scale(axes, plot.measure, [value.mean for found in points.values() for _, value in found])
-    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    across = 2 if len(handles) == 4 else 3
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=across, frameon=False, fontsize=9
+    )
     return figure
 
 

@@ -43,7 +43,7 @@ def table(summaries: Sequence[Summary], measures: Sequence[str]) -> list[list[st
             str(summary.variables or "-"),
             f"{summary.samples:,.0f}" if summary.samples else "-",
             f"{summary.finished}/{summary.runs}",
-            *(vocabulary.estimate(name, summary.estimates.get(name)) for name in measures),
+            *(vocabulary.estimate(name, summary) for name in measures),
         ]
         for summary in summaries
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qvrp.report.wording import printable
 from qvrp.study.compare.records import Kind, Role
 from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Estimate
+from qvrp.study.compare.summary import Summary
 
 
 def _share(value: float) -> str:
@@ -72,12 +72,16 @@ MEASURES = {
         "{:.3f}".format,
         "best reduced cost sampled over the best that the QUBO can encode; 1 is best",
     ),
-    "optimal_share": Measure("optimal samples", _share, "samples that decode to that best value"),
+    "optimal_share": Measure(
+        "optimal samples",
+        _share,
+        "samples that give that best value once the decoder has repaired them",
+    ),
     "seconds_to_solution": Measure(
         "s to solution",
         _two_digits,
         "sampling time to meet that best value with 99% certainty, for the median QUBO. It is "
-        "left open if in some run half of the QUBOs or more never gave it",
+        "not met if in some run half of the QUBOs or more never gave it",
     ),
     "tree_nodes": Measure("nodes", _count, "nodes of the search tree"),
     "device_seconds": Measure(
@@ -119,9 +123,9 @@ METHODS: dict[Experiment, str] = {
 }
 
 
-def estimate(measure: str, value: Estimate | None) -> str:
-    if value is None:
-        return "-"
+def estimate(measure: str, summary: Summary) -> str:
+    if (value := summary.estimates.get(measure)) is None:
+        return "not met" if measure == "seconds_to_solution" and summary.instances else "-"
     show = MEASURES[measure].show
     return show(value.mean) + (f" ±{show(value.margin)}" if value.margin else "")
 

@@ -26,7 +26,7 @@ class Folder:
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """Make sure now that every output can be written, and keep a second study out."""
-        from fasteners import InterProcessLock  # type: ignore[import-untyped]
+        from fasteners import InterProcessLock
 
         if self._manifest.exists():
             self.manifest()

@@ -129,4 +129,4 @@ def _separation(
 
 
 def _rise(low: float, high: float) -> float:
-    return high - low if high - low > _NOISE * abs(high) else 0.0
+    return high - low if abs(high - low) > _NOISE * abs(high) else 0.0

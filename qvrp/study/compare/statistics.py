@@ -38,8 +38,9 @@ def permutation_p(strata: Strata) -> float:
         pooled = np.sort([*ours, *theirs])
         if pooled[0] == pooled[-1]:
             continue
-        orders = rng.permuted(np.tile(pooled, (_SHUFFLES, 1)), axis=1)
-        shuffled += orders[:, : len(ours)].mean(axis=1) - orders[:, len(ours) :].mean(axis=1)
+        for part in np.array_split(shuffled, len(pooled)):  # in parts, or many seeds take gigabytes
+            orders = rng.permuted(np.tile(pooled, (len(part), 1)), axis=1)
+            part += orders[:, : len(ours)].mean(axis=1) - orders[:, len(ours) :].mean(axis=1)
         observed += float(np.mean(ours) - np.mean(theirs))
         scale += float(np.abs(pooled).max())
     as_far = int(np.sum(np.abs(shuffled) >= abs(observed) - 1e-9 * (1 + scale)))
