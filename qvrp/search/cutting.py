@@ -73,7 +73,7 @@ class Cutter:
         most, sampler = run.tuning.capacity_cuts_per_round, run.samplers.separator
         self._drop_idle_cuts()
         if sampler and run.separation_turns.take():
-            if separate(relaxation, "sampler", sampler, problem, most):
+            if separate(relaxation, "sampler", sampler, problem):
                 self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
                 return True
         heuristics = HeuristicSeparator(run.stop, min_cuts=False)
