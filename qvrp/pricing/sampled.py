@@ -46,8 +46,12 @@ class SampledPricer:
                 f"{backend.spec} takes at most {backend.max_variables}; try --pricing-model auto "
                 "or moves, which fit any back end, or a larger back end such as neal"
             )
-        first = PricingProblem(
-            arc_costs=instance.distances, demands=instance.loads, capacity=instance.load_limit
+        first = PricingProblem.model_validate(
+            {
+                "arc_costs": instance.distances,
+                "demands": instance.loads,
+                "capacity": instance.load_limit,
+            }
         )
         _ = pricing_qubo(self._model, first, penalty=self._penalty).bqm  # or too large to build
 

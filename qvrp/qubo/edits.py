@@ -98,9 +98,8 @@ def _spread_out(found: _Candidates, score: Floats, count: int, crowding: float) 
     The best edits crowd round one gap or one customer, and a sample can use only one of those.
     """
     pool = np.argsort(score, kind="stable")[: _POOL * count]
-    score, start, stop, first, last = (
-        column[pool] for column in (score, found.start, found.stop, found.first, found.last)
-    )
+    score = score[pool]
+    start, stop, first, last = (x[pool] for x in (found.start, found.stop, found.first, found.last))
     chosen = []
     for _ in range(min(count, len(pool))):
         best = score.argmin()
@@ -136,7 +135,8 @@ def _cut_changes(problem: PricingProblem, path: Ints) -> Floats:
     joins -= (problem.rewards * (touches == 0)) @ problem.reward_sets
     leaves = (problem.rewards * (touches == 1)) @ problem.reward_sets
     leaves -= (problem.penalties * (1 - visits % 2)) @ problem.penalty_sets
-    return np.where(on_route, leaves, joins)
+    changes: Floats = np.where(on_route, leaves, joins)
+    return changes
 
 
 def _arcs(problem: PricingProblem, tails: Ints, heads: Ints) -> Floats:

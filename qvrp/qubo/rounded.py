@@ -42,7 +42,8 @@ class Rounded(SeparationQubo):
         self.problem, self.routes, self.within = problem, list(routes), list(within)
         self.aim, self.stiffness = aim, stiffness
         self._served = served = visits(problem)
-        self._eligible = ~np.delete(served, self.routes + self.within, axis=0).any(axis=0)
+        barred = np.delete(served, self.routes + self.within, axis=0)
+        self._eligible: Bools = barred.sum(axis=0) == 0
         self._eligible[0] = False
         self._needs = served[self.routes] & self._eligible
         self._values = values = problem.values[self.routes]
@@ -115,6 +116,6 @@ def _split(
         return [], list(range(len(problem.routes)))
     order = growth_order(visits(problem), np.ones(len(problem.demands)), rng)
     # A whole route adds a vehicle to the left side and at most one to the right: it never helps.
-    spare = max(0, np.count_nonzero(problem.values < 1 - INTEGRALITY) - variables)
+    spare = max(0, int(np.count_nonzero(problem.values < 1 - INTEGRALITY)) - variables)
     start = int(np.clip(rng.integers(-variables // 4, spare + variables // 4 + 1), 0, spare))
     return order[:start], order[start : start + variables]
