@@ -67,3 +67,9 @@ def test_a_refusal_names_the_matrix_and_the_cause(read_box, matrix, message):
 def test_a_matrix_is_never_ignored(save):
     with pytest.raises(qvrp.InputError, match="--matrix goes with a CSV"):
         qvrp.read(save(VRPLIB), matrix=save(SQUARE, "roads.csv"))
+
+
+def test_a_stop_called_total_is_kept_although_it_has_no_coordinates(save):
+    stops = save("name,demand\nDepot,0\nCafé,2\nMill,3\nTotal,4\n")
+    roads = save(SQUARE.replace("Quay", "Total"), "roads.csv")
+    assert is_box(qvrp.read(stops, capacity=7, matrix=roads))
