@@ -18,7 +18,7 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy
 
 clean:
-	rm -rf .venv .venv-dev build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-dev build dist .mypy_cache .pytest_cache .ruff_cache
 
 # The marker comes last, so an installation that was broken off is taken up again.
 .venv/installed: pyproject.toml
