@@ -31,8 +31,8 @@ _FIXED = solution_pb2.BASIS_STATUS_FIXED_VALUE
 _FREE = solution_pb2.BASIS_STATUS_FREE
 
 
-def _parameters(primal: bool) -> Any:
-    parameters = parameters_pb2.SolveParametersProto()
+def _parameters(primal: bool, most_iterations: int | None) -> Any:
+    parameters = parameters_pb2.SolveParametersProto(iteration_limit=most_iterations)
     glop = parameters.glop
     glop.use_preprocessing = False  # presolve would discard the basis
     glop.use_scaling = False  # coefficients are small whole numbers, and the master scales costs
@@ -105,11 +105,14 @@ class Glop:
         request.reduced_costs_filter.filter_by_ids = True
         if start is not None:
             self._write_basis(start, request.initial_basis)
+        # GLOP can stall in a degenerate basis. The master then starts afresh, with no limit.
+        warm = start is not None or self._solution is not None
+        most_iterations = 1000 + 10 * len(self._lower) if warm else None
         interrupter = SolveInterrupter()
         try:
             with self._stop.interrupting(interrupter.interrupt):
                 result = self._solver.solve(
-                    _parameters(primal),
+                    _parameters(primal, most_iterations),
                     request,
                     None,
                     callback_pb2.CallbackRegistrationProto(),

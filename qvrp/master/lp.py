@@ -20,6 +20,13 @@ class Basis(NamedTuple):
     columns: Bools
     rows: Bools
 
+    def padded(self, columns: int, rows: int) -> "Basis":
+        """For a larger LP: new columns stay outside, and the slacks of new rows come in."""
+        return Basis(
+            np.append(self.columns, np.zeros(columns - len(self.columns), np.bool_)),
+            np.append(self.rows, np.ones(rows - len(self.rows), np.bool_)),
+        )
+
 
 class LpSolution(NamedTuple):
     objective: float

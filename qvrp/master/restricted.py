@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qvrp.master.duals import lagrangian_bound
 from qvrp.master.lp import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble
 from qvrp.master.rows import Rows
 from qvrp.problem import Instance, Route
@@ -18,7 +19,12 @@ class Contents(NamedTuple):
 
     rows: Rows
     table: RouteTable
-    basis: Basis | None
+    basis: Basis | None = None
+    duals: Floats = np.zeros(0)  # of the first rows, customers included; smoothing starts here
+
+    def with_columns(self, columns: Bools) -> "Contents":
+        basis = self.basis and restrict(self.basis, columns, np.ones_like(self.basis.rows))
+        return self._replace(table=self.table[columns], basis=basis)
 
 
 class Master:
@@ -40,7 +46,7 @@ class Master:
         self._unit = unit
         self.noise = 1e-6 * unit  # the LP cannot tell a reduced cost this small from 0
         self._artificial_cost = artificial_cost
-        self.rows, self.table, self._basis = contents
+        self.rows, self.table, self._basis, duals = contents
         self.costs = arc_sums(instance.distances, self.table)
         self.matrix = self._coefficients(self.table)
         self._keys = self._keys_of(self.table)
@@ -48,22 +54,16 @@ class Master:
         self._primal = self._solved = False
         self.objective = np.inf
         self.values = np.zeros(len(self.table))
-        self.duals = np.zeros(self.matrix.shape[1])
+        self.duals = np.append(duals, np.zeros(self.matrix.shape[1] - len(duals)))
         self.artificial = True
         self.work = 0
 
     def contents(self) -> Contents:
-        return Contents(self.rows, self.table, self.basis())
+        return Contents(self.rows, self.table, self.basis(), self.duals)
 
     def basis(self) -> Basis | None:
-        """The last basis, with new columns outside it and the slacks of new rows inside."""
         basis = self._basis if self._lp is None else self._lp.basis()
-        if basis is None:
-            return None
-        return Basis(
-            np.append(basis.columns, np.zeros(len(self.table) + 1 - len(basis.columns), bool)),
-            np.append(basis.rows, np.ones(self.matrix.shape[1] - len(basis.rows), bool)),
-        )
+        return basis and basis.padded(len(self.table) + 1, self.matrix.shape[1])
 
     def solve(self) -> None:
         if self._solved:
@@ -153,6 +153,9 @@ class Master:
     def reduced_costs(self) -> Floats:
         active = np.flatnonzero(self.duals)
         return self.costs - self.matrix[:, active] @ self.duals[active]
+
+    def dual_value(self, duals: Floats) -> float:
+        return lagrangian_bound(self.instance, self.rows, duals, 0.0)
 
     def slack_rows(self) -> Bools:
         """Which of ``self.rows`` the last solution could do without."""

@@ -54,11 +54,12 @@ def enumerate_routes(
     while len(level.cost):
         halves = on_both_cores(lengthen_half, len(level.cost) > 500)
         labeler.stop.check()
-        level = Paths(*map(np.concatenate, zip(*halves, strict=True)))
+        shorter, level = len(level.cost), Paths(*map(np.concatenate, zip(*halves, strict=True)))
         steps.append((level.node, level.parent))
         labeler.work += 100 * len(level.cost)
         most_paths -= len(level.cost)
-        if most_paths < len(level.cost):  # the next level would be about as large
+        # Give up early: levels stop growing only slowly, and then take as long to shrink.
+        if most_paths < len(level.cost) * min(len(level.cost) / shorter, 4) ** 2:
             raise TooHard
     return _trace(steps)
 
@@ -99,6 +100,9 @@ class PoolPricer:
         costs = np.empty(len(self.pool))
         price_table(graph, self.pool, np.empty_like(graph.sticky), costs)
         return costs
+
+    def cheapest(self, problem: PricingProblem) -> RouteTable:
+        return self.pool[np.argsort(self.reduced_costs(problem), kind="stable")[: self.wanted]]
 
     def price(self, problem: PricingProblem) -> Priced:
         costs = self.reduced_costs(problem)

@@ -29,8 +29,8 @@ class PricingProblem(ArrayModel):
     A route's reduced cost is the sum of its ``arc_costs``, which hold every robust dual and are
     infinite on forbidden arcs; less ``rewards[k]`` if it visits any customer of ``reward_sets[k]``
     (the paper's capacity cuts); plus ``penalties[k]`` for every second visit to ``penalty_sets[k]``
-    without leaving ``penalty_memories[k]`` in between (subset-row cuts). Sets are rows of flags over
-    all nodes, and rewards and penalties are positive.
+    without leaving ``penalty_memories[k]`` in between (subset-row cuts). Sets are rows of flags
+    over all nodes, and rewards and penalties are positive.
 
     ``prices`` are the customers' duals, of any sign, and are already part of the arc costs.
     ``known_routes`` are elementary routes of the master, those of least reduced cost first.

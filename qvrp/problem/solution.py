@@ -46,7 +46,8 @@ def faults(instance: Instance, routes: tuple[Route, ...]) -> list[str]:
         if sum(int(instance.loads[stop]) for stop in route) > instance.load_limit:
             load = math.fsum(instance.demands[stop] for stop in route)
             found.append(
-                f"route {number} carries {load:.15g}, above the capacity of {instance.capacity:.15g}"
+                f"route {number} carries {load:.15g}, "
+                f"above the capacity of {instance.capacity:.15g}"
             )
     if instance.vehicles is not None and len(routes) > instance.vehicles:
         found.append(f"there are {len(routes)} routes, but at most {instance.vehicles} vehicles")

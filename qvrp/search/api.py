@@ -88,7 +88,7 @@ def run_solve(
     on_progress: OnProgress = None,
 ) -> Result:
     if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for its proofs
-        tuning = replace(tuning, arc_fixing=False)
+        tuning = replace(tuning, arc_fixing=False, diving_steps=0)
     run = Run(instance, options, tuning, on_progress)
     if initial is not None:
         if found := faults(instance, initial.routes):

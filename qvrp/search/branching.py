@@ -62,7 +62,7 @@ def candidates(master: Master) -> Candidates:
 
 
 def _clusters(distances: Floats) -> Bools:
-    """The groups that average linkage forms. Flow can dodge an edge within one, but not the group."""
+    """The groups of average linkage. Flow can dodge an edge within one, but not the group."""
     nodes = len(distances)
     apart = distances + distances.T
     apart[0] = apart[:, 0] = np.inf

@@ -32,23 +32,26 @@ def generate_columns(relaxation: Relaxation, exactly: bool) -> None:
     pricers = heuristic_pricers(relaxation)
     if exactly or not pricers:
         pricers = [*pricers[-1:], ("exact", exact_pricer(relaxation))]
-    smoother = Smoother(run.tuning.smoothing, master.duals if master.duals.any() else None)
-    level = 0
+    smoother = Smoother(master, run.tuning.smoothing)
+    level, dropped_at = 0, np.inf
     relaxation.solve()
     while level < len(pricers) and not relaxation.pruned:
         role, pricer = pricers[level]
-        duals = smoother.smooth(master.duals)
-        added = _sample(relaxation) or price(relaxation, role, pricer, duals)
-        if not added and duals is not master.duals:
-            smoother.missed()
-            added = price(relaxation, role, pricer, master.duals)
-        if not added:
-            level += 1
+        duals = smoother.duals()
+        if not (_sample(relaxation) or price(relaxation, role, pricer, duals, smoother)):
+            level += duals is master.duals
             continue
         relaxation.solve()
-        drop_idle_columns(master, run.tuning.columns_per_row)
+        # While the value stands still, dropped columns can come back for ever.
+        stalled = master.objective > dropped_at - master.noise
+        if drop_idle_columns(master, run.tuning.columns_per_row, slack=4.0 if stalled else 1.5):
+            dropped_at = master.objective
         if role == "exact" and relaxation.node.pricing_work > 10 * _CHEAP_WORK:
             level = 0
+    first_time = relaxation.proof is None and not relaxation.node.depth
+    if first_time and not relaxation.pruned:  # so that a run stopped early has a good bound
+        price(relaxation, "exact", exact_pricer(relaxation), master.duals)
+        relaxation.solve()
 
 
 def heuristic_pricers(relaxation: Relaxation) -> list[tuple[Role, Pricer]]:
@@ -91,7 +94,13 @@ class _MeteredLabeling:
         return priced
 
 
-def price(relaxation: Relaxation, role: Role, pricer: Pricer, duals: Floats) -> int:
+def price(
+    relaxation: Relaxation,
+    role: Role,
+    pricer: Pricer,
+    duals: Floats,
+    smoother: Smoother | None = None,
+) -> int:
     """One call of a pricer. Returns how many of its routes are new and improve the master."""
     run, master = relaxation.run, relaxation.master
     with run.timing(f"{role} pricing"):
@@ -104,6 +113,9 @@ def price(relaxation: Relaxation, role: Role, pricer: Pricer, duals: Floats) -> 
     with run.timing("master LP"):
         added = master.add_routes(priced.routes, below=-run.tolerance)
     run.pricing.found[role] += added
+    if smoother is not None:
+        least = problem.reduced_costs(priced.routes[:1])[0] if priced.routes else 0.0
+        smoother.learn(duals, least, missed=not added)
     return added
 
 
@@ -115,9 +127,11 @@ def _sample(relaxation: Relaxation) -> int:
     return price(relaxation, "sampler", sampler, relaxation.master.duals)
 
 
-def drop_idle_columns(master: "Master", per_row: int, slack: float = 1.5) -> None:
+def drop_idle_columns(master: "Master", per_row: int, slack: float) -> bool:
     """Once the master is ``slack`` times too large, keep the columns of least reduced cost."""
     wanted = per_row * master.matrix.shape[1]
-    if len(master.table) > slack * wanted and not master.artificial:
-        costs = master.reduced_costs()
-        master.keep(columns=costs <= max(np.partition(costs, wanted)[wanted], master.noise))
+    if len(master.table) <= slack * wanted or master.artificial:
+        return False
+    costs = master.reduced_costs()
+    master.keep(columns=costs <= max(np.partition(costs, wanted)[wanted], master.noise))
+    return True

@@ -36,8 +36,7 @@ def plain_infeasibility(instance: Instance) -> str | None:
 def simple_bound(instance: Instance) -> float:
     """The better of two bounds that need no triangle inequality.
 
-    Every customer and every route's end is entered by some arc. And a route is at least as long as
-    the shortest round trip to any of its customers, so also as their mean weighted by demand.
+    Every customer and every route's end is entered by some arc; and the radial prices add up.
     """
     distances = instance.distances
     entering = sum(
@@ -45,10 +44,18 @@ def simple_bound(instance: Instance) -> float:
         for node, column in enumerate(distances.T[1:], 1)
     )
     homeward = np.sort(distances[1:, 0])[: fewest_routes(instance)].sum()
-    outward = _shortest_paths(distances)
-    round_trips = outward + (outward if instance.symmetric else _shortest_paths(distances.T))
-    radial = round_trips @ (instance.loads / instance.load_limit)
-    return float(max(entering + homeward, radial))
+    return float(max(entering + homeward, radial_prices(instance).sum()))
+
+
+def radial_prices(instance: Instance) -> Floats:
+    """Prices of the customers that no route can undercut.
+
+    A route is at least as long as the shortest round trip to any of its customers, so also as
+    their mean weighted by demand.
+    """
+    outward = _shortest_paths(instance.distances)
+    homeward = outward if instance.symmetric else _shortest_paths(instance.distances.T)
+    return ((outward + homeward) * instance.loads / instance.load_limit)[1:]
 
 
 def _shortest_paths(distances: Floats) -> Floats:

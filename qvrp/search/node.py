@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from qvrp.master.lp import Basis
 from qvrp.master.restricted import Contents
 from qvrp.master.rows import Rows
 from qvrp.pricing.neighbourhoods import nearest
@@ -40,19 +39,16 @@ class Node:
         singles = [(customer,) for customer in range(1, instance.customers + 1)]
         table = to_table(singles + [route for route in routes if len(route) > 1])
         return cls(
-            Contents(Rows.stack(rows), table, None),
+            Contents(Rows.stack(rows), table),
             allowed=~np.eye(len(instance.demands), dtype=np.bool_),
             neighbours=nearest(instance.distances, neighbourhood),
             bound=0.0,
         )
 
     def child(self, decision: Rows) -> Self:
-        rows, table, basis = self.contents
-        if basis is not None:
-            basis = Basis(basis.columns, np.append(basis.rows, True))
         allowed, members = self.allowed, np.flatnonzero(decision.sets[0])
         if decision.sides[0] == 0 and not decision.at_least[0]:  # no arc inside the set
             allowed = allowed.copy()
             allowed[np.ix_(members, members)] = False
-        contents = Contents(Rows.stack([rows, decision]), table, basis)
+        contents = self.contents._replace(rows=Rows.stack([self.contents.rows, decision]))
         return replace(self, contents=contents, allowed=allowed, depth=self.depth + 1)

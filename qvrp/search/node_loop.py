@@ -4,6 +4,7 @@ from qvrp.master.lp import NumericalTrouble
 from qvrp.search.branching import decisions_around, whole_routes
 from qvrp.search.columns import drop_idle_columns, generate_columns
 from qvrp.search.cutting import Cutter
+from qvrp.search.diving import dive
 from qvrp.search.node import Node
 from qvrp.search.pseudo_costs import PseudoCosts
 from qvrp.search.reduction import drop_forbidden_routes, reduce
@@ -28,7 +29,7 @@ def price_and_cut(relaxation: Relaxation) -> None:
         relaxation.run.offer(whole_routes(relaxation.master))
         if relaxation.pruned:
             return
-        if not reduce(relaxation) and not cutter.tighten():
+        if not (reduce(relaxation) or cutter.tighten() or dive(relaxation)):
             return
 
 

@@ -32,8 +32,8 @@ def price_and_branch(run: Run) -> None:
 def _root_routes(relaxation: Relaxation) -> list[Route]:
     routes = [*relaxation.run.incumbent.routes, *to_routes(relaxation.master.table)]
     if (pool := relaxation.node.pool) is not None:
-        costs = PoolPricer(pool, 0).reduced_costs(relaxation.pricing_problem())
-        routes += to_routes(pool[np.argsort(costs, kind="stable")[:_MOST_LISTED_ROUTES]])
+        listed = PoolPricer(pool, _MOST_LISTED_ROUTES).cheapest(relaxation.pricing_problem())
+        routes += to_routes(listed)
     routes += [(customer,) for customer in range(1, relaxation.run.instance.customers + 1)]
     return list(dict.fromkeys(filter(is_elementary, routes)))
 

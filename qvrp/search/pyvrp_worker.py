@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pyvrp
+from pyvrp.search import NeighbourhoodParams
 from pyvrp.stop import MaxIterations
 
 _HEARTBEAT = 100
@@ -60,16 +61,21 @@ def _search(
     # The penalty for overload starts at half its maximum, and by default takes tens of thousands
     # of iterations to come down to where the search can cross infeasible solutions.
     natural = max(distances[0].mean(), 1.0) / max(loads.mean(), 1.0)
-    reporter = _Reporter()
+    reporter, highest = _Reporter(), 4 * natural
     for run, iterations in enumerate(runs):
-        highest = natural * (4 if reporter.cost < float("inf") or not run else 4 * 20**run)
+        if run and reporter.cost == float("inf"):  # a tight fleet needs a sterner penalty
+            highest *= 20
         params = pyvrp.SolveParams(
             ils=pyvrp.IteratedLocalSearchParams(
-                history_length=min(300, max(10, iterations // 40)), callbacks=reporter
+                history_length=min(300, max(20, iterations // 40)), callbacks=reporter
             ),
             penalty=pyvrp.PenaltyParams(
-                solutions_between_updates=25, min_penalty=natural / 1000, max_penalty=highest * 5
+                solutions_between_updates=25,
+                target_feasible=0.25,
+                min_penalty=natural / 1000,
+                max_penalty=highest,
             ),
+            neighbourhood=NeighbourhoodParams(num_neighbours=20),
         )
         pyvrp.solve(data, MaxIterations(iterations), (seed + run) % 2**31, False, params=params)
 

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from qvrp.master.restricted import Contents
 from qvrp.master.rows import Kind
 from qvrp.pricing.arc_fixing import fix_arcs
 from qvrp.pricing.enumeration import PoolPricer, enumerate_routes
 from qvrp.problem import PricingProblem
-from qvrp.problem.arrays import arc_sums
+from qvrp.problem.arrays import RouteTable, arc_sums
 from qvrp.search.relaxation import Relaxation
 from qvrp.stop import TooHard
 
@@ -23,12 +21,12 @@ def reduce(relaxation: Relaxation) -> bool:
     run, node = relaxation.run, relaxation.node
     if relaxation.proof is None or not run.tuning.arc_fixing or not run.incumbent.routes:
         return False
-    problem, bound = relaxation.proof
-    gap = run.incumbent.cutoff - bound
     if node.pool is not None:
         with run.timing("enumeration"):
-            node.pool = node.pool[PoolPricer(node.pool, 0).reduced_costs(problem) < gap]
+            thin_pool(relaxation)
         return False
+    problem, bound = relaxation.proof
+    gap = run.incumbent.cutoff - bound
     small = run.instance.customers < 20
     if gap > _FIXING_AGAIN * node.fixing_gap or (gap > _HOPELESS_GAP * bound and not small):
         return False
@@ -52,18 +50,27 @@ def _fix_and_enumerate(relaxation: Relaxation, problem: PricingProblem, gap: flo
         node.pool = enumerate_routes(
             labeler, problem, run.instance.distances, fixing, gap, run.tuning.most_paths
         )
-        _restart_from_pool(relaxation, problem)
+        relaxation.master = relaxation.new_master(pool_contents(relaxation, node.pool))
     return True
 
 
-def _restart_from_pool(relaxation: Relaxation, problem: PricingProblem) -> None:
+def pool_contents(relaxation: Relaxation, pool: RouteTable) -> Contents:
     """A master of listed routes only. Without labeling to slow down, cuts get full memory."""
-    pool, rows = relaxation.node.pool, relaxation.master.rows
-    assert pool is not None
+    assert relaxation.proof is not None
+    master, rows = relaxation.master, relaxation.master.rows
     rows = replace(rows, memories=rows.memories | (rows.kinds == Kind.PAIRS)[:, None])
-    wanted = relaxation.run.tuning.columns_per_row * relaxation.master.matrix.shape[1]
-    best = np.argsort(PoolPricer(pool, 0).reduced_costs(problem), kind="stable")[:wanted]
-    relaxation.master = relaxation.new_master(Contents(rows, pool[best], None))
+    wanted = relaxation.run.tuning.columns_per_row * master.matrix.shape[1]
+    return Contents(
+        rows, PoolPricer(pool, wanted).cheapest(relaxation.proof[0]), None, master.duals
+    )
+
+
+def thin_pool(relaxation: Relaxation) -> None:
+    node = relaxation.node
+    assert node.pool is not None and relaxation.proof is not None
+    problem, bound = relaxation.proof
+    gap = relaxation.run.incumbent.cutoff - bound
+    node.pool = node.pool[PoolPricer(node.pool, 0).reduced_costs(problem) < gap]
 
 
 def drop_forbidden_routes(relaxation: Relaxation) -> None:

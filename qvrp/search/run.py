@@ -25,7 +25,7 @@ _PROGRESS_SECONDS = 0.25
 # PyVRP's pace: this many iterations for each customer come before the first LP, and then one for
 # every so much work of the solver. It is a little slower than PyVRP is, so the solver seldom waits.
 _HEAD_START = 10
-_WORK_PER_ITERATION = 100_000
+_WORK_PER_ITERATION = 50_000
 
 
 class Run:
@@ -51,11 +51,13 @@ class Run:
 
         self.nodes = 0
         self.open_nodes = 0
+        self.next_dive = 1  # a count of nodes
         self.bound_elsewhere = math.inf  # of the open nodes but the one in hand
         self.lower_bound = 0.0  # on the solutions under the cutoff
         self.history: list[Progress] = []
         self._on_progress = on_progress
         self._reporting = threading.RLock()
+        self._clock = threading.Lock()
         self._work = 0
 
         round_trips = instance.distances[0, 1:] + instance.distances[1:, 0]
@@ -72,11 +74,14 @@ class Run:
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
-        start = time.perf_counter()
+        """Time within a part that is itself timed counts for that outer part alone."""
+        start, outermost = time.perf_counter(), self._clock.acquire(blocking=False)
         try:
             yield
         finally:
-            self.seconds_by_part[part] += time.perf_counter() - start
+            if outermost:
+                self.seconds_by_part[part] += time.perf_counter() - start
+                self._clock.release()
 
     def advance(self, work: int) -> None:
         """Account for work done, and take the solutions that are due by now."""

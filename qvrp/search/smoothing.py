@@ -1,22 +1,34 @@
-"""Dual smoothing: price at a running mean of the duals, which swing far less than they do."""
+"""Dual smoothing (Wentges): price between the master's duals and the best ones seen so far.
 
+The master is degenerate, and its duals swing wildly. Routes priced near good duals are the ones
+that it will need in the end.
+"""
+
+from qvrp.master.restricted import Master
 from qvrp.problem.arrays import Floats
 
 
 class Smoother:
-    """Each miss, when the mean finds nothing that helps the master, weakens the smoothing."""
+    """The centre starts at the master's last duals, under which no route was improving."""
 
-    def __init__(self, weight: float, centre: Floats | None) -> None:
+    def __init__(self, master: Master, weight: float) -> None:
+        self._master = master
         self._weight = weight
-        self._centre = centre
+        self._centre = master.duals
+        self._merit = master.dual_value(master.duals)
+        self._misses = 0
 
-    def smooth(self, duals: Floats) -> Floats:
-        """The duals to price at; ``duals`` itself when there is nothing to smooth."""
-        if self._centre is None or self._weight < 0.15:
-            self._centre = duals
-        else:
-            self._centre = self._weight * self._centre + (1 - self._weight) * duals
-        return self._centre
+    def duals(self) -> Floats:
+        """Where to price. Each miss in a row moves this on, at last to the master's own duals."""
+        weight = 1 - (1 - self._weight) * 3**self._misses
+        if weight < 0.1 or self._merit >= self._master.objective - self._master.noise:
+            return self._master.duals
+        return weight * self._centre + (1 - weight) * self._master.duals
 
-    def missed(self) -> None:
-        self._weight -= 0.25
+    def learn(self, duals: Floats, least_reduced_cost: float, missed: bool) -> None:
+        """Duals are judged by their Lagrangian value. That is an estimate, and never a bound."""
+        routes = self._master.values.sum()
+        merit = self._master.dual_value(duals) + routes * least_reduced_cost
+        if merit > self._merit:
+            self._centre, self._merit = duals, merit
+        self._misses = self._misses + 1 if missed else 0

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from qvrp.cores import on_both_cores
-from qvrp.master.lp import Basis, NumericalTrouble
+from qvrp.master.lp import NumericalTrouble
 from qvrp.master.rows import Rows
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.search.branching import Candidates, candidates, decisions
@@ -74,7 +74,7 @@ def _probe(relaxation: Relaxation, rows: list[Rows]) -> tuple[Floats, int]:
     free = np.full(len(rows), np.inf)
     coefficients = np.vstack([stacked.sides.astype(np.int16), stacked.coefficients(master.table)])
     lp.add_rows(-free, free, coefficients)
-    start = Basis(basis.columns, np.append(basis.rows, np.ones(len(rows), np.bool_)))
+    start = basis.padded(len(basis.columns), first + len(rows))
     values, work = np.full(len(rows), master.objective), 0
     for index, (lower, upper) in enumerate(zip(*stacked.bounds, strict=True)):
         lp.set_row_bounds(first + index, lower, upper)

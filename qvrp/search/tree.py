@@ -4,7 +4,7 @@ import heapq
 import math
 from itertools import count
 
-from qvrp.search.first_bounds import fewest_routes
+from qvrp.search.first_bounds import fewest_routes, radial_prices
 from qvrp.search.node import Node
 from qvrp.search.node_loop import children, price_and_cut
 from qvrp.search.pseudo_costs import PseudoCosts
@@ -19,6 +19,7 @@ def root_node(run: Run) -> Node:
     neighbourhood = instance.customers if elementary else run.tuning.first_neighbours
     least_routes = fewest_routes(instance) if run.tuning.capacity_cuts else instance.min_vehicles
     node = Node.root(instance, neighbourhood, least_routes, run.incumbent.routes)
+    node.contents = node.contents._replace(duals=radial_prices(instance))
     node.bound = run.lower_bound
     return node
 

@@ -12,9 +12,9 @@ from qvrp.problem import CutForm
 class Tuning:
     warm_start: bool = True
     heuristic_pricing: bool = True
-    smoothing: float = 0.6
-    routes_per_call: int = 80
-    columns_per_row: int = 4  # the master drops idle columns past this many
+    smoothing: float = 0.85
+    routes_per_call: int = 60
+    columns_per_row: int = 5  # the master drops idle columns past this many
 
     first_neighbours: int = 8
     most_neighbours: int = 14
@@ -31,7 +31,9 @@ class Tuning:
     bounded_from_work: int = 5_000_000  # completion bounds pay from here on
 
     arc_fixing: bool = True
-    most_paths: int = 1_000_000  # in one attempt at enumeration; 0 turns it off
+    most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
+
+    diving_steps: int = 60  # in one search for a better incumbent; 0 turns it off
 
     probed_candidates: int = 16  # by the LP alone; 1 turns strong branching off
     priced_candidates: int = 2  # by heuristic pricing too

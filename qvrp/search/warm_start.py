@@ -84,14 +84,14 @@ def _job(instance: Instance, seed: int) -> dict[str, Any]:
     shrink = -(-instance.load_limit // 10**9)  # loads round up, so that solutions stay feasible
     capacity = instance.load_limit // shrink
     enough = 2 * int(instance.loads.sum()) // instance.load_limit + 3
-    first = min(customers**2, 20_000)
+    first = min(customers**2 // 4 + 1, 20_000)
     return {
         "distances": np.rint(distances, out=distances).astype(np.int64),
         "loads": np.minimum(-(-instance.loads // shrink), capacity),
         "capacity": capacity,
         "vehicles": min(instance.vehicles or enough, customers),
         "seed": seed,
-        "runs": [first // 2, first, 2 * first, 4 * first],
+        "runs": [first * length for length in (1, 1, 2, 2, 4, 4, 8, 16)],
     }
 
 

@@ -21,6 +21,7 @@ BARE = {
     "capacity_cuts": False,
     "subset_row_cuts": False,
     "arc_fixing": False,
+    "diving_steps": 0,
     "probed_candidates": 1,
 }
 CUTTING = BARE | {"subset_row_cuts": True, "least_progress": 1e-9}
@@ -35,6 +36,7 @@ SETTINGS = {
     "rollback": (CUTTING | {"rollback_work": 1}, {}, 40, "subset-row separation"),
     "arc fixing": (BARE | {"arc_fixing": True, "most_paths": 0}, {}, 40, "arc fixing"),
     "enumeration": (BARE | {"arc_fixing": True}, {}, 60, "enumeration"),
+    "diving": (BARE | {"diving_steps": 20}, {}, 40, "diving"),
     "strong branching": (BARE | {"probed_candidates": 6}, {}, 30, "strong branching"),
     "smoothing and dropping": (
         BARE | {"heuristic_pricing": True, "smoothing": 0.8, "columns_per_row": 1},
