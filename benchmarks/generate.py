@@ -27,7 +27,7 @@ def scatter(rng: np.random.Generator, customers: int) -> NDArray[np.int64]:
     return np.vstack([depot, points]).round().astype(np.int64)
 
 
-def write_instance(folder: Path, customers: int, seed: int) -> None:
+def write_instance(folder: Path, customers: int, seed: int) -> Path:
     rng = np.random.default_rng(seed)
     points, stops = scatter(rng, customers), _STOPS_A_ROUTE[seed % len(_STOPS_A_ROUTE)]
     least, most = _DEMANDS[seed % len(_DEMANDS)]
@@ -45,7 +45,9 @@ def write_instance(folder: Path, customers: int, seed: int) -> None:
         *(f"{node} {demand}" for node, demand in enumerate(demands, 1)),
         "DEPOT_SECTION\n1\n-1\nEOF\n",
     ]
-    (folder / f"{name}.vrp").write_text("\n".join(lines))
+    path = folder / f"{name}.vrp"
+    path.write_text("\n".join(lines))
+    return path
 
 
 if __name__ == "__main__":

@@ -8,11 +8,14 @@ other. The exit status is 1 if any is wrong.
 import argparse
 import csv
 import sys
+import tempfile
 from collections import Counter
 from fnmatch import fnmatch
+from itertools import count
 from pathlib import Path
 from statistics import geometric_mean
 
+from generate import write_instance
 from measure import VARIANTS, Measurement, measure
 
 import qvrp
@@ -57,6 +60,16 @@ def known_optima(folder: Path) -> dict[str, float]:
     return {row["instance"]: float(row["optimum_free_fleet"]) for row in rows}
 
 
+def compile_kernels() -> None:
+    """Kernels are compiled at first use, so solve until the last of them has been needed."""
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in count():
+            instance = qvrp.read(write_instance(Path(folder), 30, seed))
+            parts = qvrp.solve(instance, backend="none").seconds_by_part
+            if "enumeration" in parts and "subset-row separation" in parts:
+                return
+
+
 def describe(name: str, solver: str, run: Measurement) -> str:
     outcome = f"proved {run.cost}" if run.proved else f"open {run.lower_bound:g} to {run.cost}"
     nodes = "" if run.nodes is None else f"{run.nodes} nodes"
@@ -96,8 +109,7 @@ def main() -> int:
     paths, optima = chosen_files(arguments), known_optima(arguments.folder)
     if not paths:
         sys.exit(f"no .vrp file under {arguments.folder} matches")
-    town = Path(__file__).parents[1] / "examples" / "town.vrp"
-    qvrp.solve(qvrp.read(town), backend="none")  # so that the kernels are compiled and cached
+    compile_kernels()
     table: dict[str, list[Measurement]] = {solver: [] for solver in arguments.solvers}
     for path in paths:
         optimum = optima.get(path.stem)

@@ -12,26 +12,34 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing. Without numba's runtime they count no references, which would
 # otherwise cost more than the work itself and make two threads fight over the counters.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. The machine code is kept on disk where possible."""
     try:
-        return cast(Function, njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return _compiled(function, cache=True)
     except RuntimeError:  # no folder can be written to
-        return cast(Function, njit(**_OPTIONS)(function))
+        return _compiled(function)
 
 
 def inlined(function: Function) -> Function:
     """Compile a step that only kernels call."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
     return cast(Function, njit(**options, **_OPTIONS)(function))
 
 
 @cache
 def _say_compiling() -> None:
-    logging.getLogger("qvrp").info("Compiling the solver's kernels; this happens only once.")
+    logging.getLogger("qvrp").info("Compiling the solver's kernels; they are kept for later runs.")
 
 
 class _CompileNotice(event.Listener):
@@ -43,4 +51,4 @@ class _CompileNotice(event.Listener):
         pass
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _CompileNotice())  # type: ignore[no-untyped-call]

@@ -152,7 +152,8 @@ class Master:
 
     def reduced_costs(self) -> Floats:
         active = np.flatnonzero(self.duals)
-        return self.costs - self.matrix[:, active] @ self.duals[active]
+        earned: Floats = self.matrix[:, active] @ self.duals[active]
+        return self.costs - earned
 
     def dual_value(self, duals: Floats) -> float:
         return lagrangian_bound(self.instance, self.rows, duals, 0.0)
@@ -161,7 +162,8 @@ class Master:
         """Which of ``self.rows`` the last solution could do without."""
         basis, customers = self.basis(), self.instance.customers
         assert basis is not None
-        return basis.rows[customers:] & (self.duals[customers:] == 0) & self._solved
+        idle: Bools = basis.rows[customers:] & (self.duals[customers:] == 0)
+        return idle & self._solved
 
     def support(self) -> tuple[RouteTable, Floats]:
         """The routes in use and their values."""

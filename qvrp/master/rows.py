@@ -47,7 +47,7 @@ class Rows:
             np.full(count, kind, np.int64),
             sets,
             sets if memories is None else memories,
-            np.zeros(count) + sides,
+            np.full(count, sides, np.float64),
             np.full(count, at_least),
             np.full(count, is_cut),
         )

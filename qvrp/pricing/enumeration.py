@@ -46,15 +46,16 @@ def enumerate_routes(
             table = np.full(2 << size.bit_length(), -1, np.int32)
             count = lengthen(graph, lengths, fixing.backward, limits, level, parity, longer, table)
             if count >= 0:
-                return Paths(*(column[:count] for column in longer))
+                return Paths._make(column[:count] for column in longer)
         raise TooHard
 
-    level = Paths(*(np.zeros_like(column) for column in _paths(1, words)))
+    level = Paths._make(map(np.zeros_like, _paths(1, words)))
     steps: list[tuple[Indices, Indices]] = []
     while len(level.cost):
         halves = on_both_cores(lengthen_half, len(level.cost) > 500)
         labeler.stop.check()
-        shorter, level = len(level.cost), Paths(*map(np.concatenate, zip(*halves, strict=True)))
+        shorter, columns = len(level.cost), range(len(Paths._fields))
+        level = Paths._make(np.concatenate([half[k] for half in halves]) for k in columns)
         steps.append((level.node, level.parent))
         labeler.work += 100 * len(level.cost)
         most_paths -= len(level.cost)
@@ -79,7 +80,7 @@ def _trace(steps: list[tuple[Indices, Indices]]) -> RouteTable:
     """Follow the parents back from every path that has reached the depot."""
     homes = [np.flatnonzero(node == 0) for node, _ in steps]
     table = np.zeros((sum(map(len, homes)), len(steps) + 2), np.int16)
-    paths = np.zeros(0, np.int64)
+    paths: np.ndarray = np.zeros(0, np.int64)
     for position in reversed(range(len(steps))):
         node, parent = steps[position]
         paths = np.concatenate([paths, homes[position]])

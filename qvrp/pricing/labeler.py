@@ -179,8 +179,9 @@ def _widened(labels: Labels, slots: int, bucket: int) -> Labels:
     """A copy with more slots, as it was before ``bucket`` was begun."""
     nodes, _, words = labels.state.shape
     wider = _empty_labels(nodes, slots, words, labels.least.shape[1])
-    for new, old in zip(wider, labels, strict=True):
-        new[tuple(map(slice, old.shape))] = old
+    for field in Labels._fields:
+        old = getattr(labels, field)
+        getattr(wider, field)[tuple(map(slice, old.shape))] = old
     wider.blocks[1:] = labels.blocks_up_to[1:, bucket - 1] if bucket else 0
     wider.blocks_up_to[1:, bucket], wider.least[1:, bucket] = 0, np.inf
     return wider

@@ -101,7 +101,7 @@ def run_solve(
         if options.root_only:
             from qvrp.search.price_and_branch import price_and_branch as method
         else:
-            from qvrp.search.tree import search_tree as method  # type: ignore[assignment]
+            from qvrp.search.tree import search_tree as method
         run.advance(0)
         method(run)
 

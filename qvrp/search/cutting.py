@@ -72,10 +72,10 @@ class Cutter:
         problem = relaxation.separation_problem(run.tuning.cut_form)
         most, sampler = run.tuning.capacity_cuts_per_round, run.samplers.separator
         self._drop_idle_cuts()
-        if sampler and run.separation_turns.take():
-            if separate(relaxation, "sampler", sampler, problem):
-                self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
-                return True
+        turns = run.separation_turns
+        if sampler and turns.take() and separate(relaxation, "sampler", sampler, problem):
+            self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
+            return True
         heuristics = HeuristicSeparator(run.stop, min_cuts=False)
         return separate(relaxation, "heuristic", heuristics, problem, most) > 0
 

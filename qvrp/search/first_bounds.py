@@ -55,7 +55,8 @@ def radial_prices(instance: Instance) -> Floats:
     """
     outward = _shortest_paths(instance.distances)
     homeward = outward if instance.symmetric else _shortest_paths(instance.distances.T)
-    return ((outward + homeward) * instance.loads / instance.load_limit)[1:]
+    prices: Floats = (outward + homeward) * instance.loads / instance.load_limit
+    return prices[1:]
 
 
 def _shortest_paths(distances: Floats) -> Floats:
@@ -65,4 +66,4 @@ def _shortest_paths(distances: Floats) -> Floats:
         node = np.where(waiting, reached, np.inf).argmin()
         waiting[node] = False
         np.minimum(reached, reached[node] + distances[node], out=reached)
-    return reached
+    return np.asarray(reached)

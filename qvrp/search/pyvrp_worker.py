@@ -42,7 +42,7 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
 
 
 def _search(
-    distances: np.ndarray,
+    distances: Any,
     loads: np.ndarray,
     capacity: int,
     vehicles: int,

@@ -75,4 +75,4 @@ def thin_pool(relaxation: Relaxation) -> None:
 
 def drop_forbidden_routes(relaxation: Relaxation) -> None:
     master = relaxation.master
-    master.keep(columns=arc_sums(1.0 * ~relaxation.node.allowed, master.table) == 0)
+    master.keep(columns=arc_sums((~relaxation.node.allowed).astype(float), master.table) == 0)

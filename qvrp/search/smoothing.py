@@ -23,7 +23,8 @@ class Smoother:
         weight = 1 - (1 - self._weight) * 3**self._misses
         if weight < 0.1 or self._merit >= self._master.objective - self._master.noise:
             return self._master.duals
-        return weight * self._centre + (1 - weight) * self._master.duals
+        mixed: Floats = weight * self._centre + (1 - weight) * self._master.duals
+        return mixed
 
     def learn(self, duals: Floats, least_reduced_cost: float, missed: bool) -> None:
         """Duals are judged by their Lagrangian value. That is an estimate, and never a bound."""

@@ -13,6 +13,7 @@ import sys
 import threading
 from collections import deque
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +103,7 @@ def _split(instance: Instance, routes: list[Route]) -> list[Route]:
         _, index, place = min(
             (distances[tail, 0] + distances[0, head] - distances[tail, head], index, place)
             for index, route in enumerate(routes)
-            for place, (tail, head) in enumerate(zip(route, route[1:], strict=False), 1)
+            for place, (tail, head) in enumerate(pairwise(route), 1)
         )
         routes[index : index + 1] = [routes[index][:place], routes[index][place:]]
     return routes

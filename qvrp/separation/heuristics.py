@@ -42,11 +42,11 @@ class HeuristicSeparator:
         nodes = len(support.loads)
         vehicles = int(support.loads.sum()) // support.capacity + 1
         walk = Walk(np.zeros((2, nodes), bool), np.zeros((2, nodes)), np.zeros(nodes, np.int64))
-        needed = np.arange(1, vehicles + 1)
+        needed = np.arange(1, vehicles + 1, dtype=np.float64)
         slacks: dict[bytes, float] = {}
         for seed in range(1, nodes):
             self.stop.check()
-            sets, boundaries = np.zeros((vehicles, nodes), bool), 2.0 * (needed + slack)
+            sets, boundaries = np.zeros((vehicles, nodes), bool), 2 * (needed + slack)
             search_from(support, seed, _TABU_STEPS, walk, sets, boundaries)
             for count in np.flatnonzero(sets.any(axis=1)):
                 slacks[sets[count].tobytes()] = boundaries[count] / 2 - needed[count]

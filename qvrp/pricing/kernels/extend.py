@@ -17,7 +17,8 @@ def remembers(state: Words, node: int) -> bool:
 def weigh(graph: Graph, word: int, bits: np.uint64, total: float, enough: float) -> float:
     """Add the weights of the cuts in one word to ``total``, until it passes ``enough``."""
     while bits and total <= enough:
-        total += graph.weights[64 * word + np.int64(trailing_zeros(bits))]
+        lowest = np.int64(trailing_zeros(bits))  # type: ignore[call-arg]
+        total += graph.weights[64 * word + lowest]
         bits &= bits - np.uint64(1)
     return total
 
@@ -43,7 +44,7 @@ def price_table(graph: Graph, table: RouteTable, state: Words, costs: Floats) ->
             state[word] = 0
         cost, position = graph.costs[0, table[row, 1]], 1
         while table[row, position]:
-            node = np.int64(table[row, position])
+            node = int(table[row, position])
             position += 1
             cost += extend(graph, state, node, state) + graph.costs[node, table[row, position]]
         costs[row] = cost

@@ -63,7 +63,7 @@ def join(
             bucket = room // graph.width
             best, partner = threshold, -1
             for index in range(graph.out_degree[tail]):
-                head = np.int64(graph.heads[tail, index])
+                head = int(graph.heads[tail, index])
                 if head and load <= limits.extend_up_to:
                     break  # the depot is the first head
                 cost = forward.cost[tail, slot] + graph.costs[tail, head]
@@ -102,7 +102,7 @@ def mark_useful_arcs(
     """Flag the arcs, out of every second node, that some route under the threshold uses."""
     for tail in range(parity, len(graph.loads), 2):
         for index in range(graph.out_degree[tail]):
-            head = np.int64(graph.heads[tail, index])
+            head = int(graph.heads[tail, index])
             for slot in range(forward.block_start[tail, forward.blocks[tail]]):
                 if limits.stop[0]:
                     return

@@ -51,7 +51,7 @@ def lengthen(
         room = graph.capacity - shorter.load[path]
         bucket = room // graph.width
         for index in range(graph.out_degree[tail]):
-            head = np.int64(graph.heads[tail, index])
+            head = int(graph.heads[tail, index])
             cost = shorter.cost[path] + graph.costs[tail, head]
             below = limits.threshold - cost
             if head & 1 != parity or opposite.least[head, bucket] >= below:
@@ -94,7 +94,7 @@ def _place(graph: Graph, paths: Paths, path: int, table: Indices) -> int:
         key ^= key >> np.uint64(32)
     spot = np.int64(key & np.uint64(len(table) - 1))
     while table[spot] >= 0:
-        other = np.int64(table[spot])
+        other = int(table[spot])
         same = paths.node[other] == paths.node[path]
         for word in range(graph.node_words):
             same &= paths.state[other, word] == paths.state[path, word]
