@@ -39,7 +39,7 @@ def reduce(relaxation: Relaxation) -> bool:
 
 def _fix_and_enumerate(relaxation: Relaxation, problem: PricingProblem, gap: float) -> bool:
     run, node, labeler = relaxation.run, relaxation.node, relaxation.labeler
-    labeler.allowance = 5 * run.tuning.rollback_work
+    labeler.allowance = 2 * run.tuning.rollback_work
     with run.timing("arc fixing"):
         fixing = fix_arcs(labeler, problem, node.neighbours, gap)
     node.allowed = node.allowed & fixing.useful

@@ -25,7 +25,7 @@ _PROGRESS_SECONDS = 0.25
 # PyVRP's pace: this many iterations for each customer come before the first LP, and then one for
 # every so much work of the solver. It is a little slower than PyVRP is, so the solver seldom waits.
 _HEAD_START = 10
-_WORK_PER_ITERATION = 50_000
+_WORK_PER_ITERATION = 32_000
 
 
 class Run:

@@ -26,8 +26,8 @@ class Tuning:
     subset_rows_per_round: int = 60
     least_progress: float = 0.02  # share of the gap; rounds that close less are tailing off
     tailing_rounds: int = 2
-    comfortable_work: int = 60_000_000  # no more subset-row cuts once pricing takes this much
-    rollback_work: int = 300_000_000  # and the last round is undone if it takes this much
+    comfortable_work: int = 250_000_000  # no more subset-row cuts once pricing takes this much
+    rollback_work: int = 1_000_000_000  # and the last round is undone if it takes this much
     bounded_from_work: int = 5_000_000  # completion bounds pay from here on
 
     arc_fixing: bool = True
