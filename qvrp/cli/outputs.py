@@ -22,6 +22,12 @@ def check_output(path: str, inputs: list[str | None]) -> None:
             raise InputError(f"cannot write {path}: it would overwrite the input {source}")
 
 
+def check_picture(path: str, inputs: list[str | None]) -> None:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot plot to {path}: the name must end in .png, .svg or .pdf")
+    check_output(path, inputs)
+
+
 class SolutionFile:
     """An ``on_progress`` callback that stores each new incumbent, so that a crash loses none."""
 
@@ -59,11 +65,9 @@ class PlotFiles:
 
     def __init__(self, path: str, inputs: list[str | None]) -> None:
         self._routes = Path(path)
-        if self._routes.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"cannot plot to {path}: the name must end in .png, .svg or .pdf")
+        check_picture(path, inputs)
         self._progress = self._routes.with_stem(f"{self._routes.stem}-progress")
-        for picture in (self._routes, self._progress):
-            check_output(str(picture), inputs)
+        check_picture(str(self._progress), inputs)
         import_module("qvrp.report.run_plots")  # slow, so not left until the time is up
 
     def finish(self, instance: Instance, result: Result) -> None:

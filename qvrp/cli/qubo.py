@@ -82,17 +82,17 @@ def _check_options(args: argparse.Namespace) -> None:
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    from qvrp.cli.outputs import check_output
+    from qvrp.cli.outputs import check_output, check_picture
     from qvrp.qubo.export import exporter
 
     if args.output and len(args.files) > 1:
         raise InputError("-o exports one model, so it takes one FILE")
-    if args.plot and Path(args.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot plot to {args.plot}: the name must end in .png, .svg or .pdf")
+    inputs = [*args.files, args.matrix]
+    if args.plot:
+        check_picture(args.plot, inputs)
     for path in args.output:
         exporter(path)
-    for path in filter(None, [*args.output, args.plot]):
-        check_output(path, [*args.files, args.matrix])
+        check_output(path, inputs)
 
 
 def _measure(args: argparse.Namespace, path: str) -> "QuboSize":

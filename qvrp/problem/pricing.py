@@ -77,13 +77,18 @@ class PricingProblem(ArrayModel):
     def symmetric(self) -> bool:
         return bool(np.array_equal(self.arc_costs, self.arc_costs.T))
 
-    def reduced_costs(self, routes: Sequence[Route] | RouteTable) -> Floats:
-        """Exact reduced costs; infinite for an empty or overloaded route or a forbidden arc."""
-        table = routes if isinstance(routes, np.ndarray) else to_table(routes)
-        costs = arc_sums(self.arc_costs, table)
+    def cut_costs(self, table: RouteTable) -> Floats:
+        """Each route's penalties, less its rewards."""
+        costs = np.zeros(len(table))
         if len(self.rewards):
             costs -= count_touches(table, self.reward_sets) @ self.rewards
         if len(self.penalties):
             costs += count_pairs(table, self.penalty_sets, self.penalty_memories) @ self.penalties
+        return costs
+
+    def reduced_costs(self, routes: Sequence[Route] | RouteTable) -> Floats:
+        """Exact reduced costs; infinite for an empty or overloaded route or a forbidden arc."""
+        table = routes if isinstance(routes, np.ndarray) else to_table(routes)
+        costs = arc_sums(self.arc_costs, table) + self.cut_costs(table)
         costs[(table[:, 1] == 0) | (self.demands[table].sum(axis=1) > self.capacity)] = np.inf
         return costs

@@ -11,8 +11,6 @@ from qvrp.problem.arrays import (
     Floats,
     RouteTable,
     arc_sums,
-    count_pairs,
-    count_touches,
     to_routes,
     to_table,
 )
@@ -50,7 +48,7 @@ class Moves(PricingQubo):
     ) -> None:
         self.problem, self.base, self.edits = problem, base, list(edits)
         table = to_table([base, *(edit.apply(base) for edit in edits)])
-        self._cut_costs = _cut_costs(problem, table)
+        self._cut_costs = problem.cut_costs(table)
         costs = arc_sums(problem.arc_costs, table) + self._cut_costs
         loads = problem.demands[table].sum(axis=1)
         self._clashes = clashes(base, edits)
@@ -162,7 +160,7 @@ class Moves(PricingQubo):
         table = self._apply(bits)
         excess = self.problem.demands[table].sum(axis=1) - self.problem.capacity
         charged = self._cut_costs[0] + bits @ (self._cut_costs[1:] - self._cut_costs[0])
-        cut_error = charged - _cut_costs(self.problem, table)
+        cut_error = charged - self.problem.cut_costs(table)
         terms: Floats = self.worth * excess + self.stiffness * excess**2 + cut_error
         return terms
 
@@ -180,16 +178,6 @@ def starting_routes(problem: PricingProblem, count: int) -> list[Route]:
         if len(best):
             return [routes[index] for index in best]
     return [()]
-
-
-def _cut_costs(problem: PricingProblem, table: RouteTable) -> Floats:
-    costs = np.zeros(len(table))
-    if len(problem.rewards):
-        costs -= count_touches(table, problem.reward_sets) @ problem.rewards
-    if len(problem.penalties):
-        pairs = count_pairs(table, problem.penalty_sets, problem.penalty_memories)
-        costs += pairs @ problem.penalties
-    return costs
 
 
 def _worth(changes: Floats, shifts: Floats, clashing: Bools, room: float) -> float:

@@ -1,10 +1,12 @@
 """Price-and-branch: CP-SAT chooses among the root's routes. Only the root's bound is proved."""
 
 import math
+from itertools import compress
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from qvrp.cp_sat import search
 from qvrp.pricing.enumeration import PoolPricer
 from qvrp.pricing.neighbourhoods import is_elementary
 from qvrp.problem import Route
@@ -24,7 +26,7 @@ def price_and_branch(run: Run) -> None:
     price_and_cut(relaxation)
     if not relaxation.pruned:
         with run.timing("integer program"):
-            run.offer(_choose(run, _root_routes(relaxation)))
+            _choose(run, _root_routes(relaxation))
     if relaxation.pruned:
         run.lower_bound = math.inf
 
@@ -38,7 +40,7 @@ def _root_routes(relaxation: Relaxation) -> list[Route]:
     return list(dict.fromkeys(filter(is_elementary, routes)))
 
 
-def _choose(run: Run, routes: list[Route]) -> list[Route] | None:
+def _choose(run: Run, routes: list[Route]) -> None:
     instance, model = run.instance, cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in routes]
     visitors: list[list[cp_model.IntVar]] = [[] for _ in instance.demands]
@@ -55,13 +57,7 @@ def _choose(run: Run, routes: list[Route]) -> list[Route] | None:
         costs *= 1e9 / (costs.max() or 1.0)
     model.minimize(cp_model.LinearExpr.weighted_sum(taken, np.rint(costs).astype(int).tolist()))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
-    solver.parameters.max_deterministic_time = _DETERMINISTIC_SECONDS
-    solver.parameters.catch_sigint_signal = False
-    with run.stop.interrupting(solver.stop_search):
-        status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None
-    return [route for route, variable in zip(routes, taken, strict=True) if solver.value(variable)]
+    def offer(found: cp_model.CpSolverSolutionCallback) -> None:
+        run.offer(list(compress(routes, map(found.boolean_value, taken))))
+
+    search(model, run.stop, offer, max_deterministic_time=_DETERMINISTIC_SECONDS)

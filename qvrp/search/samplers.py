@@ -47,11 +47,9 @@ class Samplers(ExitStack):
         if self.separation_backend is not None and (thrifty or options.cuts != "none"):
             from qvrp.separation.sampled import SampledSeparator
 
-            separator = SampledSeparator(
+            self.separator = SampledSeparator(
                 self.separation_backend, options, separation, stop, thrifty=thrifty
             )
-            separator.check_fits(instance)
-            self.separator = separator
 
     def _open(self, spec: Any) -> "Backend | None":
         backend = open_backend(spec)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qvrp.problem import Instance, SeparationProblem
+from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.qubo import separation_qubo
 from qvrp.sampling import Sampling
@@ -30,9 +30,6 @@ class SampledSeparator:
         self._sampling = Sampling(backend, "separation", options.seed, tally, stop, thrifty=thrifty)
         self._model = "rounded" if options.separation_model == "auto" else options.separation_model
         tally.model = self._model
-
-    def check_fits(self, instance: Instance) -> None:
-        """Refuses nothing: both models can be cut down to any back end."""
 
     def separate(self, problem: SeparationProblem) -> Bools:
         sampling = self._sampling

@@ -69,8 +69,7 @@ def _instance(source: Instance | Path, settings: Settings) -> Instance:
         return read(source, **given)
     if for_files := sorted(given.keys() & {"rounding", "matrix"}):
         raise InputError(f"{for_files[0]} applies to files, not to an Instance")
-    changed: Instance = source.replace(**given)
-    return changed
+    return source.replace(**given)
 
 
 def _digest(instance: Instance) -> str:

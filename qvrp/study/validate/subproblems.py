@@ -130,7 +130,7 @@ def _plant(problem: Problem, rng: np.random.Generator) -> Problem:
     """
     if isinstance(problem, SeparationProblem):
         shrunk = problem.values * rng.uniform(0.2, 1.0, len(problem.values))
-        return problem.replace(values=shrunk)  # type: ignore[no-any-return]
+        return problem.replace(values=shrunk)
     typical, order = typical_cost(problem), rng.permutation(problem.customers) + 1
     prices = problem.prices.copy()
     prices[order[0]] = -typical / 2
@@ -141,6 +141,4 @@ def _plant(problem: Problem, rng: np.random.Generator) -> Problem:
     costs[order[-1], order[len(order) // 3]] = np.inf
     sets = np.array([np.isin(np.arange(len(costs)), part) for part in (order[:2], order[-3:])])
     rewards = rng.uniform(typical / 2, typical, 2)
-    return problem.replace(  # type: ignore[no-any-return]
-        arc_costs=costs, prices=prices, reward_sets=sets, rewards=rewards
-    )
+    return problem.replace(arc_costs=costs, prices=prices, reward_sets=sets, rewards=rewards)
