@@ -10,6 +10,7 @@ import csv
 import sys
 import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from fnmatch import fnmatch
 from itertools import count
 from pathlib import Path
@@ -109,7 +110,9 @@ def main() -> int:
     paths, optima = chosen_files(arguments), known_optima(arguments.folder)
     if not paths:
         sys.exit(f"no .vrp file under {arguments.folder} matches")
-    compile_kernels()
+    # Apart, because a process starts with its parent's memory as its peak.
+    with ProcessPoolExecutor(1) as apart:
+        apart.submit(compile_kernels).result()
     table: dict[str, list[Measurement]] = {solver: [] for solver in arguments.solvers}
     for path in paths:
         optimum = optima.get(path.stem)
