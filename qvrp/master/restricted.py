@@ -10,7 +10,7 @@ from qvrp.master.duals import lagrangian_bound
 from qvrp.master.lp import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble
 from qvrp.master.rows import Rows
 from qvrp.problem import Instance, Route
-from qvrp.problem.arrays import Bools, Floats, RouteTable, arc_sums, to_routes, to_table
+from qvrp.problem.arrays import Bools, Floats, RouteTable, arc_sums, canonical, to_routes, to_table
 from qvrp.tolerances import INTEGRALITY
 
 
@@ -177,7 +177,7 @@ class Master:
         return np.hstack([visits[:, 1:], self.rows.coefficients(table)])
 
     def _key(self, route: Route) -> Route:
-        return min(route, route[::-1]) if self.instance.symmetric else route
+        return canonical(route, self.instance.symmetric)
 
     def _keys_of(self, table: RouteTable) -> dict[Route, None]:
         return dict.fromkeys(map(self._key, to_routes(table)))

@@ -18,13 +18,15 @@ from qvrp.pricing.kernels.layout import (
     Limits,
 )
 from qvrp.problem import Route
-from qvrp.problem.arrays import Floats
+from qvrp.problem.arrays import Floats, canonical
 from qvrp.stop import Stop, TooHard
 
 UNLIMITED = 2**62
 
 # A unit of work is one comparison of labels. A bucket with this much is worth a second thread.
 _THREAD_WORK = 150_000
+
+_FIRST_SLOTS = 128  # labels at a node; the arrays widen when that is too few
 
 
 class Found(NamedTuple):
@@ -43,7 +45,6 @@ class Labeler:
         self.bytes = megabytes * 2**20
         self.work = 0
         self.allowance = UNLIMITED  # of work, for one search in one direction
-        self._slots = 128
 
     def limits(self, graph: Graph, threshold: float = 0.0, block_size: int = UNLIMITED) -> Limits:
         """The limits of a search up to half of the capacity."""
@@ -72,7 +73,7 @@ class Labeler:
         routes: dict[Route, float] = {}
         for cost, tail, head in sorted(halves[0] + halves[1]):
             route = _path(forward, tail)[::-1] + _path(backward, head)
-            routes.setdefault(min(route, route[::-1]) if symmetric else route, cost)
+            routes.setdefault(canonical(route, symmetric), cost)
             if len(routes) == wanted:
                 break
         return Found(list(routes), list(routes.values()), exhaustive)
@@ -101,7 +102,7 @@ class Labeler:
         """All labels of one direction, and whether none was dropped for lack of room in a block."""
         heavy = np.flatnonzero(graph.loads >= graph.width)
         light = np.flatnonzero(graph.loads < graph.width)[1:]
-        labels = _first_labels(graph, self._affordable(graph, self._slots, least=1))
+        labels = _first_labels(graph, self._affordable(graph, _FIRST_SLOTS, least=1))
         scratch = [_candidates(labels), _candidates(labels)]
         start, exhaustive, work = self.work, True, 0
 

@@ -82,14 +82,15 @@ class LabelingPricer:
         neighbours = nearest(problem.arc_costs + prices, 4)
         while not proved:
             threshold = min(best.values(), default=0.0)
-            if threshold < -problem.tolerance:
+            may_settle = threshold < -problem.tolerance and self.patience != UNLIMITED
+            if may_settle:
                 labeler.allowance = self.patience - (labeler.work - start)
             graph = build_graph(problem, neighbours)
             limits = labeler.limits(graph, threshold)
             try:
                 found = labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
             except TooHard:
-                if labeler.allowance >= UNLIMITED // 2:
+                if not may_settle:
                     raise
                 break
             pairs = zip(found.routes, found.costs, strict=True)

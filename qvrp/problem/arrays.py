@@ -56,6 +56,11 @@ class ArrayModel(BaseModel):
         return type(self)(**(fields | changes))
 
 
+def canonical(route: Route, symmetric: bool) -> Route:
+    """One form for both directions of a route, where they cost the same."""
+    return min(route, route[::-1]) if symmetric else route
+
+
 def to_table(routes: Sequence[Sequence[int]]) -> RouteTable:
     lengths = np.fromiter(map(len, routes), np.int64, len(routes))
     table = np.zeros((len(routes), int(lengths.max(initial=0)) + 2), np.int16)

@@ -1,9 +1,8 @@
 """Column generation: the sampler when it is its turn, cheap labeling, and the exact pricer last."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from qvrp.master.restricted import Master
 from qvrp.pricing import Priced, Pricer
 from qvrp.pricing.enumeration import PoolPricer
 from qvrp.pricing.labeling import NgPricer
@@ -12,9 +11,6 @@ from qvrp.problem.arrays import Floats
 from qvrp.search.relaxation import Relaxation
 from qvrp.search.smoothing import Smoother
 from qvrp.tally import Role
-
-if TYPE_CHECKING:
-    from qvrp.master.restricted import Master
 
 # Heuristic labeling, from the cheapest up: labels kept in a bucket, and arcs at a customer.
 _HEURISTICS = ((2, 12), (12, 24))
@@ -127,7 +123,7 @@ def _sample(relaxation: Relaxation) -> int:
     return price(relaxation, "sampler", sampler, relaxation.master.duals)
 
 
-def drop_idle_columns(master: "Master", per_row: int, slack: float) -> bool:
+def drop_idle_columns(master: Master, per_row: int, slack: float) -> bool:
     """Once the master is ``slack`` times too large, keep the columns of least reduced cost."""
     wanted = per_row * master.matrix.shape[1]
     if len(master.table) <= slack * wanted or master.artificial:

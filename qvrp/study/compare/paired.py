@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from qvrp.problem.arrays import canonical
 from qvrp.qubo import PricingQubo
 from qvrp.qubo.model import read_bits
 from qvrp.study.compare.frozen import thaw
@@ -93,7 +94,7 @@ def score(
         valid[index] &= bool(np.isfinite(costs).all())
         best[index] = costs.min(initial=0.0)
         improving |= {
-            min(route, route[::-1]) if problem.symmetric else route
+            canonical(route, problem.symmetric)
             for route, cost in zip(routes, costs, strict=True)
             if cost < -problem.tolerance
         }
