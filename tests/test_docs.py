@@ -59,3 +59,5 @@ def test_links_lead_somewhere(page):
         target = (ROOT / page).parent / name if name else ROOT / page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target.read_text(encoding="utf-8")), (name, anchor)
+    for image in re.findall(r'<img src="(?!https?:)([^"]+)"', prose):
+        assert ((ROOT / page).parent / image).exists(), image
