@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import fmean
 
 import qvrp
+from qvrp.problem.options import Options
 from qvrp.search.api import run_bound
-from qvrp.search.options import Options
 
 _BACKENDS = ["neal", "qaoa:aer", "random", "random:sparse"]
 

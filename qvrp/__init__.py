@@ -3,42 +3,43 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from qvrp.runtime.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from qvrp.errors import BackendError, InputError, Interrupted, QvrpError
     from qvrp.formats import read, read_result, read_solution, write
     from qvrp.problem import Instance, Solution
+    from qvrp.problem.result import BoundResult, Progress, Result
     from qvrp.qubo.model import PricingQubo, SeparationQubo
-    from qvrp.qubo.stored import read_qubo
+    from qvrp.report.comparison.api import compare
+    from qvrp.runtime.errors import BackendError, InputError, Interrupted, QvrpError
     from qvrp.search.api import bound, solve
-    from qvrp.search.result import BoundResult, Progress, Result
     from qvrp.study.check import CheckResult, check
-    from qvrp.study.compare import Comparison, compare
+    from qvrp.study.compare.analysis.result import Comparison
+    from qvrp.study.exported import read_qubo
     from qvrp.study.validate import validate
-
-__version__ = "0.1.0"
 
 # Names load on first use, so that `qvrp --help` pays for no solver and no vendor SDK.
 _HOMES = {
-    "BackendError": "qvrp.errors",
-    "BoundResult": "qvrp.search.result",
+    "BackendError": "qvrp.runtime.errors",
+    "BoundResult": "qvrp.problem.result",
     "CheckResult": "qvrp.study.check",
-    "Comparison": "qvrp.study.compare",
-    "InputError": "qvrp.errors",
+    "Comparison": "qvrp.study.compare.analysis.result",
+    "InputError": "qvrp.runtime.errors",
     "Instance": "qvrp.problem",
-    "Interrupted": "qvrp.errors",
+    "Interrupted": "qvrp.runtime.errors",
     "PricingQubo": "qvrp.qubo.model",
-    "Progress": "qvrp.search.result",
-    "QvrpError": "qvrp.errors",
-    "Result": "qvrp.search.result",
+    "Progress": "qvrp.problem.result",
+    "QvrpError": "qvrp.runtime.errors",
+    "Result": "qvrp.problem.result",
     "SeparationQubo": "qvrp.qubo.model",
     "Solution": "qvrp.problem",
     "bound": "qvrp.search.api",
     "check": "qvrp.study.check",
-    "compare": "qvrp.study.compare",
+    "compare": "qvrp.report.comparison.api",
     "read": "qvrp.formats",
     "read_result": "qvrp.formats",
     "read_solution": "qvrp.formats",
-    "read_qubo": "qvrp.qubo.stored",
+    "read_qubo": "qvrp.study.exported",
     "solve": "qvrp.search.api",
     "validate": "qvrp.study.validate",
     "write": "qvrp.formats",

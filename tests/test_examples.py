@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import qvrp
-from qvrp.study.compare import local
+from qvrp.study.compare.running import local
 
 
 @pytest.fixture

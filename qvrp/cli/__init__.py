@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import qvrp
 from qvrp.cli.messages import logging_to_stderr, say
-from qvrp.errors import BackendError, InputError, QvrpError
+from qvrp.runtime.errors import BackendError, InputError, QvrpError
 
 # Each is a module of this package, with `add_arguments(parser)` and `run(args) -> status`.
 COMMANDS = {
@@ -82,7 +82,7 @@ def launch() -> NoReturn:
     # dismantling of the modules.
     atexit.register(lambda: _leave(status))
     status = main()
-    supervisor = sys.modules.get("qvrp.search.supervisor")
+    supervisor = sys.modules.get("qvrp.runtime.supervisor")
     if supervisor and supervisor.search_still_running():
         _leave(status)  # exit handlers could wait for the call that the search is stuck in
     sys.exit(status)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qvrp.cli import running, shared
-from qvrp.errors import InputError, Interrupted
+from qvrp.runtime.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
-    from qvrp.study.compare.result import Comparison
+    from qvrp.study.compare.analysis.result import Comparison
 
 _NO_OPTIONS = ("command", "files", "json", "quiet", "report_only")
 _LOG_PAUSE = 30.0  # seconds between lines of progress when they go to a file
@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _study(args: argparse.Namespace) -> "Comparison":
-    from qvrp.study.compare.api import compare, report_again
+    from qvrp.report.comparison.api import compare, report_again
 
     given = {name: value for name, value in vars(args).items() if value is not None}
     options: dict[str, Any] = {name: given[name] for name in given if name not in _NO_OPTIONS}

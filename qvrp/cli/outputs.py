@@ -6,11 +6,11 @@ import threading
 from importlib import import_module
 from pathlib import Path
 
-from qvrp.errors import InputError
 from qvrp.formats.atomic import check_writable, is_stream
 from qvrp.formats.writing import check_suffix, write
 from qvrp.problem import Instance, Solution
-from qvrp.search.result import Progress, Result
+from qvrp.problem.result import Progress, Result
+from qvrp.runtime.errors import InputError
 
 _log = logging.getLogger("qvrp")
 

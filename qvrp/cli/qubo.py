@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from qvrp.cli import shared
 from qvrp.cli.messages import say
-from qvrp.errors import InputError
+from qvrp.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from qvrp.study.census import QuboSize

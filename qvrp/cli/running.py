@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from qvrp.cli import shared
-from qvrp.errors import Interrupted
+from qvrp.runtime.errors import Interrupted
 
 _Outcome = TypeVar("_Outcome")
 

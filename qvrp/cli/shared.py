@@ -106,7 +106,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
 
 def solver_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for ``solve`` or ``bound`` that the user gave."""
-    from qvrp.search.options import Options
+    from qvrp.problem.options import Options
 
     given = {name: getattr(args, name, None) for name in Options.model_fields}
     return {name: value for name, value in given.items() if value is not None}

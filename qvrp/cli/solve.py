@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from qvrp.cli import running, shared
 from qvrp.cli.messages import say
-from qvrp.errors import InputError
+from qvrp.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from qvrp.problem import Instance, Solution
-    from qvrp.search.result import Progress, Result
+    from qvrp.problem.result import Progress, Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from qvrp.cli import shared
-from qvrp.errors import InputError, Interrupted
+from qvrp.runtime.errors import InputError, Interrupted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from qvrp.errors import InputError
+from qvrp.runtime.errors import InputError
 
 StrPath = str | os.PathLike[str]
 

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from qvrp.errors import InputError
 from qvrp.formats.draft import check_size
 from qvrp.formats.text import quote
 from qvrp.problem.instance import explain
+from qvrp.runtime.errors import InputError
 
 FORMAT_VERSION = 1
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qvrp.errors import InputError
 from qvrp.problem import MAX_NODES, Instance
 from qvrp.problem.arrays import Floats, Ints
+from qvrp.runtime.errors import InputError
 
 
 @dataclass

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qvrp.errors import InputError
 from qvrp.formats.text import quote
 from qvrp.problem.arrays import Floats
+from qvrp.runtime.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
 

@@ -4,15 +4,15 @@ import re
 from pathlib import Path
 from typing import Any
 
-from qvrp.errors import InputError
 from qvrp.formats.atomic import StrPath
 from qvrp.formats.distances import Rounding, rounded
 from qvrp.formats.documents import build, is_json, parse_document
-from qvrp.formats.sol import parse_sol
 from qvrp.formats.text import naming, read_text
-from qvrp.formats.vrplib import parse_vrplib
+from qvrp.formats.vrplib.instances import parse_vrplib
+from qvrp.formats.vrplib.sol import parse_sol
 from qvrp.problem import Instance, Solution
-from qvrp.search.result import BoundResult, Result
+from qvrp.problem.result import BoundResult, Result
+from qvrp.runtime.errors import InputError
 
 _VRPLIB = re.compile(r"^\s?[ \t]*(dimension\s*[:=]?\s*\d|\w+_section\b)", re.I | re.M)
 _SOLUTION = re.compile(r"\s*route\s*#\s*\d+\s*:", re.I)
@@ -47,7 +47,7 @@ def read(
         if kind == "json":
             return _from_fields({"name": stem} | parse_document(text.content) | overrides, rounding)
         if kind == "csv":
-            from qvrp.formats.stops import parse_stops  # most runs need none of the CSV code
+            from qvrp.formats.sheets.stops import parse_stops  # most runs need none of the CSV code
 
             draft = parse_stops(text, rounding, matrix)
         else:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from qvrp.errors import InputError
 from qvrp.formats.atomic import StrPath
+from qvrp.runtime.errors import InputError
 
 #: Room for a full matrix of the most nodes allowed, at thirteen characters an entry.
 MAX_BYTES = 500_000_000

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from qvrp.errors import InputError
 from qvrp.formats.atomic import StrPath, write_atomically
 from qvrp.formats.documents import format_document
-from qvrp.formats.sol import format_sol
 from qvrp.formats.text import naming
-from qvrp.formats.vrplib import format_vrplib
+from qvrp.formats.vrplib.instances import format_vrplib
+from qvrp.formats.vrplib.sol import format_sol
 from qvrp.problem import Instance, Solution
-from qvrp.search.result import BoundResult, Result
+from qvrp.problem.result import BoundResult, Result
+from qvrp.runtime.errors import InputError
 
 _Writable = Instance | Solution | Result | BoundResult
 

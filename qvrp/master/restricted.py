@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.master.duals import lagrangian_bound
-from qvrp.master.lp import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble
+from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble
 from qvrp.master.rows import Rows
 from qvrp.problem import Instance, Route
 from qvrp.problem.arrays import Bools, Floats, RouteTable, arc_sums, canonical, to_routes, to_table
-from qvrp.tolerances import INTEGRALITY
+from qvrp.runtime.tolerances import INTEGRALITY
 
 
 class Contents(NamedTuple):
@@ -43,7 +43,7 @@ class Master:
         """The LP sees costs divided by ``unit``, which suits its absolute tolerances."""
         self.instance = instance
         self._new_lp = new_lp
-        self._unit = unit
+        self.unit = unit
         self.noise = 1e-6 * unit  # the LP cannot tell a reduced cost this small from 0
         self._artificial_cost = artificial_cost
         self.rows, self.table, self._basis, duals = contents
@@ -75,10 +75,10 @@ class Master:
             solution = self._solve()
         self.work += self.work_of(solution)
         self._solved = True
-        self.objective = solution.objective * self._unit
+        self.objective = solution.objective * self.unit
         self.values = solution.values[1:]
         self.artificial = solution.values[0] > INTEGRALITY
-        self.duals = solution.duals * self._unit
+        self.duals = solution.duals * self.unit
         signed = self.duals[self.instance.customers :]
         signed[np.where(self.rows.at_least, signed, -signed) < self.noise / 1000] = 0.0
 
@@ -97,7 +97,7 @@ class Master:
         lower, upper = (np.append(ones, bounds) for bounds in self.rows.bounds)
         lp.add_rows(lower, upper, np.zeros((0, len(lower)), np.int16))
         artificial = np.append(ones, self.rows.sides).astype(np.int16)
-        costs = np.append(self._artificial_cost, self.costs) / self._unit
+        costs = np.append(self._artificial_cost, self.costs) / self.unit
         lp.add_columns(costs, np.vstack([artificial, self.matrix]))
         return lp
 
@@ -115,7 +115,7 @@ class Master:
         table, costs, matrix = table[wanted], costs[wanted], matrix[wanted]
         self._keys |= dict.fromkeys(compress(new, wanted))
         if self._lp is not None:
-            self._lp.add_columns(costs / self._unit, matrix)
+            self._lp.add_columns(costs / self.unit, matrix)
         stacked = np.zeros((len(self._keys), max(self.table.shape[1], table.shape[1])), np.int16)
         stacked[: len(self.table), : self.table.shape[1]] = self.table
         stacked[len(self.table) :, : table.shape[1]] = table

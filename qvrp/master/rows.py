@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qvrp.master.lp import Matrix
+from qvrp.master.lp.interface import Matrix
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable, count_pairs, count_touches
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.cores import on_both_cores
 from qvrp.pricing.graph import build_graph, reverse
 from qvrp.pricing.kernels.join import mark_useful_arcs
 from qvrp.pricing.kernels.layout import Graph, Labels
 from qvrp.pricing.labeler import UNLIMITED, Labeler
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools
+from qvrp.runtime.cores import on_both_cores
 
 
 class Fixing(NamedTuple):

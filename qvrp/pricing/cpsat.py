@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qvrp.cp_sat import search
 from qvrp.pricing import Priced
 from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools
-from qvrp.stop import Stop
+from qvrp.runtime.cp_sat import search
+from qvrp.runtime.stop import Stop
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model

@@ -8,7 +8,6 @@ listed routes in whichever node holds it.
 
 import numpy as np
 
-from qvrp.cores import on_both_cores
 from qvrp.pricing import Priced
 from qvrp.pricing.arc_fixing import Fixing
 from qvrp.pricing.graph import build_graph
@@ -18,7 +17,8 @@ from qvrp.pricing.kernels.paths import Paths, lengthen
 from qvrp.pricing.labeler import Labeler
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Floats, RouteTable, to_routes
-from qvrp.stop import TooHard
+from qvrp.runtime.cores import on_both_cores
+from qvrp.runtime.stop import TooHard
 
 
 def enumerate_routes(

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.cores import on_both_cores
 from qvrp.pricing.graph import bucket_count, reverse
 from qvrp.pricing.kernels.buckets import fill_bucket
 from qvrp.pricing.kernels.join import join
@@ -19,7 +18,8 @@ from qvrp.pricing.kernels.layout import (
 )
 from qvrp.problem import Route
 from qvrp.problem.arrays import Floats, canonical
-from qvrp.stop import Stop, TooHard
+from qvrp.runtime.cores import on_both_cores
+from qvrp.runtime.stop import Stop, TooHard
 
 UNLIMITED = 2**62
 

@@ -8,7 +8,7 @@ from qvrp.pricing.labeler import UNLIMITED, Labeler
 from qvrp.pricing.neighbourhoods import forbid_cycles, is_elementary, nearest
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools
-from qvrp.stop import Stop, TooHard
+from qvrp.runtime.stop import Stop, TooHard
 
 ROUTES_PER_CALL = 60
 PATIENCE = 1_000_000  # suits column generation

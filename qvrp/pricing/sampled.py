@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qvrp.errors import InputError
 from qvrp.pricing import Priced
 from qvrp.problem import Instance, PricingProblem, Route
 from qvrp.qubo import pricing_qubo
-from qvrp.qubo.moves import Moves, starting_routes
-from qvrp.qubo.sizes import count_variables
-from qvrp.sampling import Sampling
-from qvrp.stop import Stop
-from qvrp.tally import Tally
+from qvrp.qubo.pricing.moves import Moves, starting_routes
+from qvrp.qubo.pricing.sizes import count_variables
+from qvrp.qubo.sampling import Sampling
+from qvrp.runtime.errors import InputError
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.tally import Tally
 
 if TYPE_CHECKING:
-    from qvrp.search.options import Options
+    from qvrp.problem.options import Options
     from qvrp_backends import Backend
 
 # Fruitless QUBOs before the sampler gives up.

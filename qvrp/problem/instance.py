@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
-from qvrp.errors import InputError
 from qvrp.problem.arrays import ArrayModel, FloatField, Ints
-from qvrp.tolerances import LARGEST_EXACT_COST
+from qvrp.runtime.errors import InputError
+from qvrp.runtime.tolerances import LARGEST_EXACT_COST
 
 MAX_NODES = 6000
 

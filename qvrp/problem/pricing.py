@@ -20,7 +20,7 @@ from qvrp.problem.arrays import (
     count_touches,
     to_table,
 )
-from qvrp.tolerances import REDUCED_COST
+from qvrp.runtime.tolerances import REDUCED_COST
 
 
 class PricingProblem(ArrayModel):

@@ -18,7 +18,7 @@ from qvrp.problem.arrays import (
     count_touches,
     to_table,
 )
-from qvrp.tolerances import CUT_VIOLATION
+from qvrp.runtime.tolerances import CUT_VIOLATION
 
 #: "route" counts the routes that touch a set, as the paper does. "edge" counts every entry into
 #: the set, half of x(delta(S)): it is weaker, but its dual folds into the arc costs.

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from qvrp.errors import InputError
 from qvrp.problem import PricingProblem, SeparationProblem
 from qvrp.qubo.model import PricingQubo, SeparationQubo
+from qvrp.runtime.errors import InputError
 
 __all__ = ["PricingQubo", "SeparationQubo", "pricing_qubo", "separation_qubo"]
 
@@ -26,15 +26,15 @@ def pricing_qubo(
     the size that the problem dictates, and weigh their constraints by ``penalty``.
     """
     if model == "moves":
-        from qvrp.qubo.moves import Moves
+        from qvrp.qubo.pricing.moves import Moves
 
         return Moves.around(problem, variables=variables, seed=seed)
     if model == "slots":
-        from qvrp.qubo.slots import Slots
+        from qvrp.qubo.pricing.slots import Slots
 
         return Slots(problem, penalty=penalty)
     if model == "domain-wall":
-        from qvrp.qubo.domain_wall import DomainWall
+        from qvrp.qubo.pricing.domain_wall import DomainWall
 
         return DomainWall(problem, penalty=penalty)
     raise InputError(f"no pricing model is called {model!r}; try {', '.join(PRICING_MODELS)}")
@@ -45,11 +45,11 @@ def separation_qubo(
 ) -> SeparationQubo:
     """Build a separation model by name, cut down to ``variables`` in a way chosen by ``seed``."""
     if model == "fractional":
-        from qvrp.qubo.fractional import Fractional
+        from qvrp.qubo.separation.fractional import Fractional
 
         return Fractional.fitting(problem, variables=variables, seed=seed)
     if model == "rounded":
-        from qvrp.qubo.rounded import Rounded
+        from qvrp.qubo.separation.rounded import Rounded
 
         return Rounded.fitting(problem, variables=variables, seed=seed)
     raise InputError(f"no separation model is called {model!r}; try {', '.join(SEPARATION_MODELS)}")

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from qvrp.errors import InputError
 from qvrp.qubo.stored import StoredQubo
+from qvrp.runtime.errors import InputError
 
 Exporter = Callable[[StoredQubo], str | bytes]
 

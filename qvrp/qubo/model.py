@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from qvrp.errors import InputError
 from qvrp.problem import PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Bools, Floats
+from qvrp.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import dimod

@@ -2,22 +2,20 @@
 
 import json
 import math
-import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from qvrp.errors import InputError
-from qvrp.formats.text import naming, read_text
 from qvrp.problem import PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.problem.instance import explain
 from qvrp.qubo import SEPARATION_MODELS, PricingQubo, SeparationQubo, pricing_qubo
-from qvrp.qubo.edits import Edit
 from qvrp.qubo.model import read_bits
-from qvrp.qubo.moves import Moves
+from qvrp.qubo.pricing.edits import Edit
+from qvrp.qubo.pricing.moves import Moves
+from qvrp.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import dimod
@@ -160,13 +158,7 @@ class StoredQubo(_Part):
         return qubo
 
 
-def read_qubo(path: str | os.PathLike[str]) -> StoredQubo:
-    """Open a JSON file that ``qvrp qubo`` exported."""
-    with naming(path):
-        return _parse(read_text(path).content)
-
-
-def _parse(text: str) -> StoredQubo:
+def parse_qubo(text: str) -> StoredQubo:
     try:
         fields = json.loads(text)
     except (ValueError, RecursionError) as error:

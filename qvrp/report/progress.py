@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
+from qvrp.problem.result import Progress
 from qvrp.report.wording import amount, percent
-from qvrp.search.result import Progress
 
 _ROW = "{:>8} {:>14} {:>14} {:>8} {:>8} {:>7}"
 _HEADINGS = ("seconds", "lower bound", "incumbent", "gap", "nodes", "open")

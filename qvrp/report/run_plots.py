@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from qvrp.formats.atomic import write_atomically
 from qvrp.problem import Instance, Route
 from qvrp.problem.arrays import Floats
+from qvrp.problem.result import Result
 from qvrp.report.layout import estimate_positions
 from qvrp.report.wording import amount, counted, percent, printable
-from qvrp.search.result import Result
 
 _MOST_LABELS = 60  # customers; more labels hide the routes
 _MOST_LEGEND_ROUTES = 12

@@ -5,10 +5,10 @@ import re
 from typing import TYPE_CHECKING
 
 from qvrp.problem import Instance, Route
+from qvrp.problem.result import BoundResult, PricingReport, Result, SeparationReport
 from qvrp.problem.solution import true_cost
 from qvrp.report.wording import amount, counted, percent, printable
-from qvrp.search.result import BoundResult, PricingReport, Result, SeparationReport
-from qvrp.tolerances import RELATIVE_GAP
+from qvrp.runtime.tolerances import RELATIVE_GAP
 
 if TYPE_CHECKING:
     from qvrp.study.check import CheckResult

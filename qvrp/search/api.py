@@ -5,24 +5,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from qvrp.errors import InputError, Interrupted
-from qvrp.master.lp import NumericalTrouble
+from qvrp.master.lp.interface import NumericalTrouble
 from qvrp.problem import Instance, Solution
+from qvrp.problem.options import Options
+from qvrp.problem.result import BoundResult, Result
 from qvrp.problem.solution import faults
-from qvrp.search.first_bounds import plain_infeasibility, simple_bound
-from qvrp.search.options import Options
+from qvrp.runtime.errors import InputError, Interrupted
+from qvrp.runtime.stop import Stop, StopReason, TooHard
+from qvrp.runtime.supervisor import supervise
+from qvrp.search.node.samplers import Samplers
 from qvrp.search.outcome import shared_fields, solve_result
-from qvrp.search.result import BoundResult, Progress, Result, StopReason
-from qvrp.search.run import Run
-from qvrp.search.supervisor import supervise
-from qvrp.search.tuning import Tuning
-from qvrp.search.warm_start import WarmStart
-from qvrp.stop import TooHard
+from qvrp.search.primal.warm_start import WarmStart
+from qvrp.search.state.first_bounds import plain_infeasibility, simple_bound
+from qvrp.search.state.incumbent import Incumbent
+from qvrp.search.state.observer import Observer, OnProgress
+from qvrp.search.state.proof import Proof
+from qvrp.search.state.settings import Settings
+from qvrp.search.state.tuning import Tuning
 
 if TYPE_CHECKING:
     from qvrp.search.root_bound import PricingMethod, RootBound, SeparationMethod
-
-OnProgress = Callable[[Progress], None] | None
 
 
 def solve(
@@ -89,32 +91,43 @@ def run_solve(
 ) -> Result:
     if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for its proofs
         tuning = replace(tuning, arc_fixing=False, diving_steps=0)
-    run = Run(instance, options, tuning, on_progress)
+    settings, proof = Settings(instance, options, tuning), Proof(Incumbent(instance))
+    observer, samplers, stop = Observer(proof, on_progress), Samplers(options), Stop()
+    incumbent, warm_start = proof.incumbent, None
     if initial is not None:
         if found := faults(instance, initial.routes):
             raise InputError(f"the initial routes are no solution: {'; '.join(found[:3])}")
-        run.offer(initial.routes)
+        incumbent.offer(initial.routes)
     if tuning.warm_start and not plain_infeasibility(instance):
-        run.warm_start = WarmStart(instance, options.seed, run.stop)
+        warm_start = WarmStart(incumbent, options.seed, observer.clock, stop)
 
     def search() -> None:
+        from qvrp.search.node.loop import NodeSolver
+        from qvrp.search.node.root import root_node
+
+        on_work = warm_start.advance if warm_start else lambda _: None
+        solver = NodeSolver(settings, proof, observer, stop, samplers, on_work)
         if options.root_only:
-            from qvrp.search.price_and_branch import price_and_branch as method
+            from qvrp.search.price_and_branch import price_and_branch
+
+            solver.advance(0)
+            price_and_branch(root_node(settings, proof), solver, proof, stop)
         else:
-            from qvrp.search.tree import search_tree as method
-        run.advance(0)
-        method(run)
+            from qvrp.search.tree.best_first import search_tree
+
+            solver.advance(0)
+            search_tree(root_node(settings, proof), solver, proof)
 
     try:
-        stopped = _supervised(run, search, thrifty=True)
+        stopped = _supervised(search, settings, proof, observer, samplers, stop, thrifty=True)
     finally:
-        if run.warm_start is not None:
-            run.warm_start.close()
-    if stopped and run.warm_start is not None:
-        run.offer(run.warm_start.found_by(math.inf, wait=False))
-        run.offer([(customer,) for customer in range(1, instance.customers + 1)])
-    run.report(last=True)
-    result = solve_result(run, stopped or "root only")
+        if warm_start is not None:
+            warm_start.close()
+    if stopped and warm_start is not None:
+        incumbent.offer(warm_start.found_by(math.inf, wait=False))
+        incumbent.offer([(customer,) for customer in range(1, instance.customers + 1)])
+    observer.report(last=True)
+    result = solve_result(settings, proof, observer, samplers, stopped or "root only")
     if stopped == "interrupted":
         raise Interrupted(result)
     return result
@@ -129,23 +142,26 @@ def run_bound(
     on_progress: OnProgress = None,
 ) -> BoundResult:
     """``bound``, where a classical method may take the back end's place."""
-    run = Run(instance, options, Tuning(), on_progress)
+    settings, proof = Settings(instance, options), Proof(Incumbent(instance))
+    observer, samplers, stop = Observer(proof, on_progress), Samplers(options), Stop()
     roots: list[RootBound] = []
 
     def search() -> None:
+        from qvrp.search.node.loop import NodeSolver
         from qvrp.search.root_bound import RootBound
 
-        roots.append(RootBound(run, pricing, separation))
-        roots[0].compute()
+        solver = NodeSolver(settings, proof, observer, stop, samplers)
+        roots.append(RootBound(settings, solver, stop))
+        roots[0].compute(proof, pricing, separation)
 
-    stopped = _supervised(run, search, thrifty=False)
-    run.report(last=True)
-    infeasible = run.lower_bound >= run.incumbent.cutoff
+    stopped = _supervised(search, settings, proof, observer, samplers, stop, thrifty=False)
+    observer.report(last=True)
+    infeasible = proof.lower_bound >= proof.incumbent.cutoff
     root = roots[0] if roots and not infeasible else None
     result = BoundResult(
-        **shared_fields(run, stopped),
+        **shared_fields(settings, observer, samplers, stopped),
         status="infeasible" if infeasible else "stopped" if stopped else "converged",
-        lower_bound=None if infeasible else run.lower_bound,
+        lower_bound=None if infeasible else proof.lower_bound,
         bound_before_cuts=root.bound_before_cuts if root else None,
         lp_at_handover=root.lp_at_handover if root else None,
         cuts=root.cuts if root else 0,
@@ -155,18 +171,29 @@ def run_bound(
     return result
 
 
-def _supervised(run: Run, search: Callable[[], None], thrifty: bool) -> StopReason | None:
+def _supervised(
+    search: Callable[[], None],
+    settings: Settings,
+    proof: Proof,
+    observer: Observer,
+    samplers: Samplers,
+    stop: Stop,
+    *,
+    thrifty: bool,
+) -> StopReason | None:
+    """The first bound, the back ends and then ``search``, within the time limit."""
+
     def whole_run() -> None:
-        instance = run.instance
-        run.lower_bound = math.inf if plain_infeasibility(instance) else simple_bound(instance)
-        with run.samplers:
-            run.samplers.start(instance, run.stop, run.pricing, run.separation, thrifty)
-            if run.lower_bound < math.inf:
+        instance = settings.instance
+        proof.lower_bound = math.inf if plain_infeasibility(instance) else simple_bound(instance)
+        with samplers:
+            samplers.start(instance, stop, observer.pricing, observer.separation, thrifty)
+            if proof.lower_bound < math.inf:
                 search()
 
-    limit = run.options.time_limit
+    limit = settings.options.time_limit
     try:
-        return supervise(whole_run, run.stop, None if limit is None else limit - run.seconds)
+        return supervise(whole_run, stop, None if limit is None else limit - observer.clock.seconds)
     except (TooHard, MemoryError):
         return "memory limit"
     except NumericalTrouble:

@@ -2,25 +2,35 @@
 
 from typing import TYPE_CHECKING, Any
 
-from qvrp.problem.solution import faults
-from qvrp.search.first_bounds import plain_infeasibility
-from qvrp.search.result import (
+from qvrp.problem.result import (
     PricingReport,
     Result,
     SeparationReport,
     Status,
-    StopReason,
 )
-from qvrp.search.run import Run
-from qvrp.tally import Role, Tally
+from qvrp.problem.solution import faults
+from qvrp.runtime.clock import Clock
+from qvrp.runtime.stop import StopReason
+from qvrp.runtime.tally import Role, Tally
+from qvrp.search.node.samplers import Samplers
+from qvrp.search.state.first_bounds import plain_infeasibility
+from qvrp.search.state.observer import Observer
+from qvrp.search.state.proof import Proof
+from qvrp.search.state.settings import Settings
 
 if TYPE_CHECKING:
     from qvrp_backends import Backend
 
 
-def solve_result(run: Run, stopped: StopReason | None) -> Result:
-    instance, now = run.instance, run.snapshot()
-    proved = now.lower_bound >= run.incumbent.cutoff
+def solve_result(
+    settings: Settings,
+    proof: Proof,
+    observer: Observer,
+    samplers: Samplers,
+    stopped: StopReason | None,
+) -> Result:
+    instance, now = settings.instance, observer.snapshot()
+    proved = now.lower_bound >= proof.incumbent.cutoff
     status: Status
     if now.routes:
         assert not faults(instance, now.routes)
@@ -33,44 +43,54 @@ def solve_result(run: Run, stopped: StopReason | None) -> Result:
         f"of capacity {instance.capacity:.15g}"
     )
     return Result(
-        **shared_fields(run, stopped if stopped == "interrupted" or not proved else None),
+        **shared_fields(
+            settings,
+            observer,
+            samplers,
+            stopped if stopped == "interrupted" or not proved else None,
+        ),
         status=status,
         cost=None if now.cost is None else number(now.cost),
         lower_bound=None if status == "infeasible" else number(now.lower_bound),
         gap=now.gap,
         routes=now.routes or (),
-        nodes=run.nodes,
+        nodes=proof.nodes,
         infeasibility=reason if status == "infeasible" else None,
-        seconds_by_part=dict(run.seconds_by_part),
-        history=tuple(run.history),
+        seconds_by_part=dict(observer.clock.by_part),
+        history=tuple(observer.history),
     )
 
 
-def shared_fields(run: Run, stopped: StopReason | None) -> dict[str, Any]:
-    samplers = run.samplers
+def shared_fields(
+    settings: Settings, observer: Observer, samplers: Samplers, stopped: StopReason | None
+) -> dict[str, Any]:
     pricing = PricingReport(
-        **_report_fields(run, "pricing", run.pricing, samplers.pricing_backend),
-        sampler_columns=run.pricing.found["sampler"],
-        heuristic_columns=run.pricing.found["heuristic"],
+        **_report_fields(observer.clock, "pricing", observer.pricing, samplers.pricing_backend),
+        sampler_columns=observer.pricing.found["sampler"],
+        heuristic_columns=observer.pricing.found["heuristic"],
     )
     separation = SeparationReport(
-        **_report_fields(run, "separation", run.separation, samplers.separation_backend),
-        sampler_cuts=run.separation.found["sampler"],
-        heuristic_cuts=run.separation.found["heuristic"],
+        **_report_fields(
+            observer.clock, "separation", observer.separation, samplers.separation_backend
+        ),
+        sampler_cuts=observer.separation.found["sampler"],
+        heuristic_cuts=observer.separation.found["heuristic"],
     )
     return {
-        "instance": run.instance.name,
+        "instance": settings.instance.name,
         "backend": " + ".join(dict.fromkeys([pricing.backend, separation.backend])),
         "simulated": "simulated" in (pricing.backend_kind, separation.backend_kind),
-        "seed": run.options.seed,
-        "seconds": run.seconds,
+        "seed": settings.options.seed,
+        "seconds": observer.clock.seconds,
         "stopped": stopped,
         "pricing": pricing,
         "separation": separation,
     }
 
 
-def _report_fields(run: Run, task: str, tally: Tally, backend: "Backend | None") -> dict[str, Any]:
+def _report_fields(
+    clock: Clock, task: str, tally: Tally, backend: "Backend | None"
+) -> dict[str, Any]:
     roles: tuple[Role, ...] = ("sampler", "heuristic", "exact")
     return {
         "backend": "none" if backend is None else backend.spec,
@@ -84,5 +104,5 @@ def _report_fields(run: Run, task: str, tally: Tally, backend: "Backend | None")
         "samples": tally.samples,
         "max_variables": tally.max_variables,
         "sampler_failure": tally.sampler_failure,
-        **{f"{role}_seconds": run.seconds_by_part.get(f"{role} {task}", 0.0) for role in roles},
+        **{f"{role}_seconds": clock.by_part.get(f"{role} {task}", 0.0) for role in roles},
     }

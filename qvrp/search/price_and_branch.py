@@ -6,46 +6,49 @@ from itertools import compress
 import numpy as np
 from ortools.sat.python import cp_model
 
-from qvrp.cp_sat import search
 from qvrp.pricing.enumeration import PoolPricer
 from qvrp.pricing.neighbourhoods import is_elementary
 from qvrp.problem import Route
 from qvrp.problem.arrays import arc_sums, to_routes, to_table
-from qvrp.search.node_loop import price_and_cut
-from qvrp.search.relaxation import Relaxation
-from qvrp.search.run import Run
-from qvrp.search.tree import root_node
+from qvrp.runtime.cp_sat import search
+from qvrp.runtime.stop import Stop
+from qvrp.search.node.data import Node
+from qvrp.search.node.loop import NodeSolver
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.primal.diving import Diver
+from qvrp.search.state.incumbent import Incumbent
+from qvrp.search.state.proof import Proof
 
 _MOST_LISTED_ROUTES = 3000
 _DETERMINISTIC_SECONDS = 20.0
 
 
-def price_and_branch(run: Run) -> None:
-    relaxation = Relaxation(run, root_node(run))
-    run.nodes = 1
-    price_and_cut(relaxation)
+def price_and_branch(root: Node, solver: NodeSolver, proof: Proof, stop: Stop) -> None:
+    relaxation = solver.relax(root)
+    proof.nodes = 1
+    solver.price_and_cut(relaxation, Diver(solver.columns, solver.tuning, proof, solver.clock).dive)
     if not relaxation.pruned:
-        with run.timing("integer program"):
-            _choose(run, _root_routes(relaxation))
+        with solver.clock.timing("integer program"):
+            _choose(_root_routes(relaxation, proof.incumbent), proof.incumbent, stop)
     if relaxation.pruned:
-        run.lower_bound = math.inf
+        proof.lower_bound = math.inf
 
 
-def _root_routes(relaxation: Relaxation) -> list[Route]:
-    routes = [*relaxation.run.incumbent.routes, *to_routes(relaxation.master.table)]
+def _root_routes(relaxation: Relaxation, incumbent: Incumbent) -> list[Route]:
+    routes = [*incumbent.routes, *to_routes(relaxation.master.table)]
     if (pool := relaxation.node.pool) is not None:
         listed = PoolPricer(pool, _MOST_LISTED_ROUTES).cheapest(relaxation.pricing_problem())
         routes += to_routes(listed)
-    routes += [(customer,) for customer in range(1, relaxation.run.instance.customers + 1)]
+    routes += [(customer,) for customer in range(1, relaxation.instance.customers + 1)]
     return list(dict.fromkeys(filter(is_elementary, routes)))
 
 
-def _choose(run: Run, routes: list[Route]) -> None:
-    instance, model = run.instance, cp_model.CpModel()
+def _choose(routes: list[Route], incumbent: Incumbent, stop: Stop) -> None:
+    instance, model = incumbent.instance, cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in routes]
     visitors: list[list[cp_model.IntVar]] = [[] for _ in instance.demands]
     for route, variable in zip(routes, taken, strict=True):
-        model.add_hint(variable, route in run.incumbent.routes)
+        model.add_hint(variable, route in incumbent.routes)
         for customer in route:
             visitors[customer].append(variable)
     for variables in visitors[1:]:
@@ -58,6 +61,6 @@ def _choose(run: Run, routes: list[Route]) -> None:
     model.minimize(cp_model.LinearExpr.weighted_sum(taken, np.rint(costs).astype(int).tolist()))
 
     def offer(found: cp_model.CpSolverSolutionCallback) -> None:
-        run.offer(list(compress(routes, map(found.boolean_value, taken))))
+        incumbent.offer(list(compress(routes, map(found.boolean_value, taken))))
 
-    search(model, run.stop, offer, max_deterministic_time=_DETERMINISTIC_SECONDS)
+    search(model, stop, offer, max_deterministic_time=_DETERMINISTIC_SECONDS)

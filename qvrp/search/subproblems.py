@@ -6,21 +6,23 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from qvrp.master.lp import NumericalTrouble
+from qvrp.master.lp.interface import NumericalTrouble
 from qvrp.pricing.labeling import PATIENCE, LabelingPricer, elementary_heuristic
 from qvrp.problem import Instance, PricingProblem, SeparationProblem
 from qvrp.problem.arrays import Bools
-from qvrp.search.branching import candidates, decisions, whole_routes
-from qvrp.search.cutting import separate
-from qvrp.search.node import Node
-from qvrp.search.options import Options
-from qvrp.search.reduction import drop_forbidden_routes
-from qvrp.search.relaxation import Relaxation
-from qvrp.search.run import Run
-from qvrp.search.supervisor import supervise
-from qvrp.search.tuning import Tuning
-from qvrp.separation.heuristics import HeuristicSeparator
-from qvrp.stop import TooHard
+from qvrp.problem.options import Options
+from qvrp.runtime.stop import Stop, TooHard
+from qvrp.runtime.supervisor import supervise
+from qvrp.search.node.data import Node
+from qvrp.search.node.flows import whole_routes
+from qvrp.search.node.loop import NodeSolver
+from qvrp.search.node.reduction import drop_forbidden_routes
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.state.incumbent import Incumbent
+from qvrp.search.state.observer import Observer
+from qvrp.search.state.proof import Proof
+from qvrp.search.state.settings import Settings
+from qvrp.search.tree.branching import candidates, decisions
 
 Stage = Literal["root", "cuts", "branching"]
 
@@ -54,10 +56,10 @@ def record(
     the solution is whole, it takes one of its edges. A run that meets a limit is returned as far as
     it got, with a warning.
     """
-    run, recorded = Run(instance, Options(backend="none", seed=seed), Tuning()), Subproblems([], [])
+    stop, recorded = Stop(), Subproblems([], [])
 
     def search() -> None:
-        for found in _subproblems(run, cuts, branches):
+        for found in _subproblems(instance, seed, stop, cuts, branches):
             if isinstance(found, RecordedPricing):
                 recorded.pricing.append(found)
             else:
@@ -66,7 +68,7 @@ def record(
                 return
 
     try:
-        stopped = supervise(search, run.stop, time_limit)
+        stopped = supervise(search, stop, time_limit)
     except (TooHard, MemoryError):
         stopped = "memory limit"
     except NumericalTrouble:
@@ -81,27 +83,28 @@ def record(
 
 
 def _subproblems(
-    run: Run, cuts: bool, branches: int
+    instance: Instance, seed: int, stop: Stop, cuts: bool, branches: int
 ) -> Iterator[RecordedPricing | SeparationProblem]:
-    instance, rng = run.instance, np.random.default_rng(run.options.seed)
-    relaxation = Relaxation(run, Node.root(instance, 1, instance.min_vehicles, ()))
-    yield from _converge(relaxation, "root")
-    heuristics = HeuristicSeparator(run.stop, min_cuts=False)
+    proof, rng = Proof(Incumbent(instance)), np.random.default_rng(seed)
+    settings = Settings(instance, Options(backend="none", seed=seed))
+    solver = NodeSolver(settings, proof, Observer(proof), stop)
+    relaxation = solver.relax(Node.root(instance, 1, instance.min_vehicles, ()))
+    yield from _converge(relaxation, stop, "root")
     for _ in range(_CUT_ROUNDS if cuts else 0):
         if relaxation.master.artificial:
             break
         problem = relaxation.separation_problem("route")
-        if not separate(relaxation, "heuristic", heuristics, problem, _CUTS_PER_ROUND):
+        if not solver.cuts.by_heuristics(relaxation.master, problem, _CUTS_PER_ROUND):
             break
-        yield from _converge(relaxation, "cuts")
+        yield from _converge(relaxation, stop, "cuts")
     for depth in range(branches):
         if relaxation.master.artificial or not len(edges := _edges(relaxation)):
             break
         relaxation.node.contents = relaxation.master.contents()
         decision = decisions(edges[rng.integers(len(edges))], 1.5)[1 - depth % 2]
-        relaxation = Relaxation(run, relaxation.node.child(decision))
+        relaxation = solver.relax(relaxation.node.child(decision))
         drop_forbidden_routes(relaxation)
-        yield from _converge(relaxation, "branching")
+        yield from _converge(relaxation, stop, "branching")
 
 
 def _edges(relaxation: Relaxation) -> Bools:
@@ -114,19 +117,19 @@ def _edges(relaxation: Relaxation) -> Bools:
 
 
 def _converge(
-    relaxation: Relaxation, stage: Stage
+    relaxation: Relaxation, stop: Stop, stage: Stage
 ) -> Iterator[RecordedPricing | SeparationProblem]:
-    run, master = relaxation.run, relaxation.master
-    heuristic = elementary_heuristic(relaxation.labeler, run.instance.customers + 1)
+    instance, master = relaxation.instance, relaxation.master
+    heuristic = elementary_heuristic(relaxation.labeler, instance.customers + 1)
     while True:
         relaxation.solve()
         problem = relaxation.pricing_problem(with_routes=True)
         yield RecordedPricing(problem, stage)
         routes = heuristic.price(problem).routes
-        if not routes and run.instance.customers <= _EXACT_UP_TO:
-            routes = LabelingPricer(run.stop, patience=PATIENCE).price(problem).routes
+        if not routes and instance.customers <= _EXACT_UP_TO:
+            routes = LabelingPricer(stop, patience=PATIENCE).price(problem).routes
         # Few routes a round, so that even a tiny instance has early, middle and last rounds.
-        if not master.add_routes(routes[: run.instance.customers]):
+        if not master.add_routes(routes[: instance.customers]):
             break
     if not master.artificial:
         yield relaxation.separation_problem("route")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qvrp.cp_sat import search
 from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Bools
-from qvrp.stop import Stop
-from qvrp.tolerances import CUT_VIOLATION
+from qvrp.runtime.cp_sat import search
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.tolerances import CUT_VIOLATION
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model

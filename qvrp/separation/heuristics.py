@@ -4,10 +4,10 @@ import numpy as np
 
 from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Bools
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.tolerances import CUT_VIOLATION
 from qvrp.separation.greedy import Support, Walk, search_from
 from qvrp.separation.shrinking import components, shrink
-from qvrp.stop import Stop
-from qvrp.tolerances import CUT_VIOLATION
 
 _TABU_STEPS = 20
 _MOST_CANDIDATES = 1000

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 
 from qvrp.problem.arrays import Bools
+from qvrp.runtime.stop import Stop
 from qvrp.separation.greedy import Support
-from qvrp.stop import Stop
 
 _PRECISION = 10**6  # networkx's flows are reliable on integers only
 

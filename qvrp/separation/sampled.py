@@ -7,12 +7,12 @@ import numpy as np
 from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.qubo import separation_qubo
-from qvrp.sampling import Sampling
-from qvrp.stop import Stop
-from qvrp.tally import Tally
+from qvrp.qubo.sampling import Sampling
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.tally import Tally
 
 if TYPE_CHECKING:
-    from qvrp.search.options import Options
+    from qvrp.problem.options import Options
     from qvrp_backends import Backend
 
 _PATIENCE = 56  # fruitless QUBOs before the sampler gives up

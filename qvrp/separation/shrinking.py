@@ -3,7 +3,7 @@
 import numpy as np
 
 from qvrp.problem.arrays import Bools, Floats
-from qvrp.tolerances import INTEGRALITY
+from qvrp.runtime.tolerances import INTEGRALITY
 
 
 def components(linked: Bools) -> Bools:

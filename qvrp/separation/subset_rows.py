@@ -5,19 +5,26 @@ unpaired visit only while the route stays within its memory, which is just large
 routes that violate it now. That keeps labels comparable and pricing fast.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from qvrp.master.rows import Kind, Rows
 from qvrp.problem import Route
-from qvrp.problem.arrays import Bools, Floats, RouteTable, to_routes
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable, to_routes
 
 _LEAST_VIOLATION = 0.02
 _SEEDS = 300
 
 
+class SubsetRows(NamedTuple):
+    sets: Bools
+    memories: Bools
+    sides: Ints
+
+
 def separate_subset_rows(
     table: RouteTable, values: Floats, nodes: int, most: int, full_memory: bool
-) -> Rows:
+) -> SubsetRows:
     """Up to ``most`` violated cuts on three or five customers, or on one that a route revisits."""
     visits = np.zeros((len(table), nodes), np.float32)
     np.add.at(visits, (np.arange(len(table))[:, None], table), 1)
@@ -37,7 +44,7 @@ def separate_subset_rows(
         routes, memories = to_routes(table), sets.copy()
         for members, memory, counts in zip(sets, memories, sets @ visits.T, strict=True):
             _remember(members, memory, [routes[index] for index in np.flatnonzero(counts > 1)])
-    return Rows.of(Kind.PAIRS, sets, sides[chosen], at_least=False, is_cut=True, memories=memories)
+    return SubsetRows(sets, memories, sides[chosen])
 
 
 def _triples(visits: np.ndarray, weights: np.ndarray) -> Bools:

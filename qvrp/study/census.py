@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from qvrp.errors import InputError
 from qvrp.problem import Instance, PricingProblem
 from qvrp.qubo import PRICING_MODELS, PricingQubo, SeparationQubo, pricing_qubo, separation_qubo
-from qvrp.qubo.blocks import Census
-from qvrp.qubo.penalties import Penalty
-from qvrp.qubo.slot_model import SlotModel
+from qvrp.qubo.pricing.blocks import Census
+from qvrp.qubo.pricing.penalties import Penalty
+from qvrp.qubo.pricing.slot_model import SlotModel
+from qvrp.runtime.errors import InputError
 
 
 class QuboSize(BaseModel):

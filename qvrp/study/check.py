@@ -13,9 +13,9 @@ from qvrp.formats import read_solution
 from qvrp.formats.atomic import StrPath
 from qvrp.formats.documents import build
 from qvrp.problem import Instance, Route, Solution
+from qvrp.problem.result import Result
 from qvrp.problem.solution import faults, true_cost
-from qvrp.search.result import Result
-from qvrp.tolerances import TIE
+from qvrp.runtime.tolerances import TIE
 
 
 class CheckResult(BaseModel):

@@ -135,7 +135,7 @@ def test_the_listing_sees_tokens_and_neither_shows_nor_uses_them(cli, leap, home
 
 def test_the_manual_has_every_option(cli, examples):
     listing = json.loads(cli("backends", "--json").out)
-    manual = (examples.parent / "docs" / "backends.md").read_text(encoding="utf-8")
+    manual = (examples.parent / "docs" / "reference" / "backends.md").read_text(encoding="utf-8")
     built_in = [listing["options"][name] for name in ("neal", "tabu", "dwave", "qaoa", "random")]
     names = {option["name"] for group in [listing["common_options"], *built_in] for option in group}
     assert {name for name in names if f"`{name}`" not in manual} == set()

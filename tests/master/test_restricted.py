@@ -7,12 +7,12 @@ import pytest
 from scipy.optimize import linprog
 
 from qvrp.master.duals import lagrangian_bound, pricing_problem
-from qvrp.master.lp import open_lp
+from qvrp.master.lp.choice import open_lp
 from qvrp.master.restricted import Contents, Master
 from qvrp.master.rows import Kind, Rows
 from qvrp.problem.arrays import to_routes, to_table
 from qvrp.problem.solution import true_cost
-from qvrp.stop import Stop
+from qvrp.runtime.stop import Stop
 from tests.oracles import plain_reduced_cost, random_instance
 
 CUSTOMERS = 5

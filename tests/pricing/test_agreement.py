@@ -4,7 +4,7 @@ import pytest
 
 from qvrp.pricing.cpsat import CpSatPricer
 from qvrp.pricing.labeling import LabelingPricer
-from qvrp.stop import Stop
+from qvrp.runtime.stop import Stop
 from tests.oracles import plain_reduced_cost, random_pricing_problem
 
 

@@ -6,7 +6,7 @@ import pytest
 from qvrp.pricing import cpsat
 from qvrp.pricing.cpsat import CpSatPricer
 from qvrp.problem import PricingProblem
-from qvrp.stop import Stop
+from qvrp.runtime.stop import Stop
 from tests.oracles import all_routes, random_pricing_problem
 
 

@@ -13,7 +13,7 @@ from qvrp.pricing.labeler import Labeler
 from qvrp.pricing.labeling import LabelingPricer, NgPricer
 from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
 from qvrp.problem.arrays import to_routes, to_table
-from qvrp.stop import Stop, Stopped, TooHard
+from qvrp.runtime.stop import Stop, Stopped, TooHard
 from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem
 
 

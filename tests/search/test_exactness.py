@@ -6,10 +6,10 @@ from functools import cache
 import pytest
 
 from benchmarks import cpsat_model
+from qvrp.problem.options import Options
 from qvrp.problem.solution import faults
 from qvrp.search.api import run_solve
-from qvrp.search.options import Options
-from qvrp.search.tuning import Tuning
+from qvrp.search.state.tuning import Tuning
 from tests.oracles import exhaustive_optimum, plane_instance, random_instance
 
 BARE = {

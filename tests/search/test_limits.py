@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import qvrp
+from qvrp.problem.options import Options
 from qvrp.problem.solution import faults, true_cost
 from qvrp.search.api import run_solve
-from qvrp.search.first_bounds import plain_infeasibility, simple_bound
-from qvrp.search.options import Options
-from qvrp.search.tuning import Tuning
+from qvrp.search.state.first_bounds import plain_infeasibility, simple_bound
+from qvrp.search.state.tuning import Tuning
 from tests.oracles import exhaustive_optimum, plane_instance, random_instance
 
 
@@ -107,7 +107,7 @@ def test_the_time_limit_holds_while_a_sampler_hangs():
 
 
 def test_an_interrupt_at_any_moment_carries_a_valid_result(monkeypatch):
-    monkeypatch.setattr("qvrp.search.run._PROGRESS_SECONDS", -np.inf)
+    monkeypatch.setattr("qvrp.search.state.observer._PROGRESS_SECONDS", -np.inf)
     instance = plane_instance(2, customers=25, stops=4)
     tuning, options = Tuning(warm_start=False, subset_row_cuts=False), Options(backend="none")
     whole = run_solve(instance, options, tuning)

@@ -6,12 +6,12 @@ import pytest
 
 import qvrp
 from qvrp.pricing.sampled import SampledPricer
+from qvrp.problem.options import Options
 from qvrp.search.api import run_solve
-from qvrp.search.options import Options
-from qvrp.search.tuning import Tuning
+from qvrp.search.state.tuning import Tuning
 from tests.oracles import plain_reduced_cost, random_instance
+from tests.qubo.test_sampling import Scripted, drawn
 from tests.search.test_exactness import BARE, CUTTING, agree
-from tests.test_sampling import Scripted, drawn
 
 
 def vandal(bqm):

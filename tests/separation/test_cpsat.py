@@ -1,8 +1,8 @@
 import pytest
 
+from qvrp.runtime.stop import Stop, Stopped
+from qvrp.runtime.tolerances import CUT_VIOLATION
 from qvrp.separation.cpsat import CpSatSeparator
-from qvrp.stop import Stop, Stopped
-from qvrp.tolerances import CUT_VIOLATION
 from tests.supports import all_sets, plain_violation, random_support
 
 

@@ -5,12 +5,12 @@ import pytest
 
 from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import count_pairs, to_table
+from qvrp.runtime.stop import Stop
 from qvrp.separation.greedy import Support
 from qvrp.separation.heuristics import HeuristicSeparator
 from qvrp.separation.min_cuts import tightest_sets
 from qvrp.separation.shrinking import components
 from qvrp.separation.subset_rows import separate_subset_rows
-from qvrp.stop import Stop
 from tests.supports import all_sets, plain_left_side, plain_violation, random_support
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qvrp.compiled import inlined, kernel
 from qvrp.pricing.kernels.dominate import covers, find_dominator
 from qvrp.pricing.kernels.extend import extend, remembers
 from qvrp.pricing.kernels.join import complete
@@ -17,6 +16,7 @@ from qvrp.pricing.kernels.layout import (
     Limits,
 )
 from qvrp.problem.arrays import Floats, Ints
+from qvrp.runtime.compiled import inlined, kernel
 
 
 @kernel

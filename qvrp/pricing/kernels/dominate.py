@@ -1,8 +1,8 @@
 """Dominance between labels at one node."""
 
-from qvrp.compiled import inlined
 from qvrp.pricing.kernels.extend import weigh
 from qvrp.pricing.kernels.layout import Graph, Labels, Words
+from qvrp.runtime.compiled import inlined
 
 
 @inlined

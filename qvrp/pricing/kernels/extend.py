@@ -3,9 +3,9 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from qvrp.compiled import inlined, kernel
 from qvrp.pricing.kernels.layout import Graph, Words
 from qvrp.problem.arrays import Floats, RouteTable
+from qvrp.runtime.compiled import inlined, kernel
 
 
 @inlined

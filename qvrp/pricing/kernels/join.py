@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qvrp.compiled import inlined, kernel
 from qvrp.pricing.kernels.extend import remembers, weigh
 from qvrp.pricing.kernels.layout import Graph, Labels, Limits, Words
 from qvrp.problem.arrays import Bools, Floats, Ints
+from qvrp.runtime.compiled import inlined, kernel
 
 
 @inlined

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.compiled import inlined, kernel
 from qvrp.pricing.kernels.extend import extend, remembers
 from qvrp.pricing.kernels.join import complete
 from qvrp.pricing.kernels.layout import Graph, Indices, Labels, Limits, Words
 from qvrp.problem.arrays import Floats, Ints
-from qvrp.tolerances import TIE
+from qvrp.runtime.compiled import inlined, kernel
+from qvrp.runtime.tolerances import TIE
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

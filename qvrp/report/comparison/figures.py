@@ -15,11 +15,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentF
 
 from qvrp.report.comparison import tables, vocabulary
 from qvrp.report.wording import printable
-from qvrp.study.compare.records import Method
-from qvrp.study.compare.result import Comparison
-from qvrp.study.compare.rows import Reference
-from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Estimate, Sheet, Summary
+from qvrp.study.compare.analysis.result import Comparison
+from qvrp.study.compare.analysis.rows import Reference
+from qvrp.study.compare.analysis.summary import Estimate, Sheet, Summary
+from qvrp.study.compare.design.settings import Experiment
+from qvrp.study.compare.storage.records import Method
 
 
 class Plot(NamedTuple):

@@ -4,13 +4,13 @@ import csv
 import io
 from pathlib import Path
 
-from qvrp.errors import InputError
 from qvrp.formats.atomic import write_atomically
 from qvrp.report.comparison.figures import FIGURES, draw_figures
 from qvrp.report.comparison.page import render_page
 from qvrp.report.wording import printable
-from qvrp.study.compare.result import Comparison
-from qvrp.study.compare.rows import Row
+from qvrp.runtime.errors import InputError
+from qvrp.study.compare.analysis.result import Comparison
+from qvrp.study.compare.analysis.rows import Row
 
 
 def write_files(comparison: Comparison, folder: Path) -> None:

@@ -9,10 +9,10 @@ import jinja2
 from qvrp.report.comparison import tables, vocabulary
 from qvrp.report.comparison.figures import FIGURES
 from qvrp.report.wording import amount, counted, printable
-from qvrp.study.compare.result import Comparison
-from qvrp.study.compare.rows import Reference
-from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Sheet, Summary
+from qvrp.study.compare.analysis.result import Comparison
+from qvrp.study.compare.analysis.rows import Reference
+from qvrp.study.compare.analysis.summary import Sheet, Summary
+from qvrp.study.compare.design.settings import Experiment
 
 
 def render_page(comparison: Comparison, pictures: dict[str, str]) -> str:

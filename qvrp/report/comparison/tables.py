@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from qvrp.report.comparison import vocabulary
 from qvrp.report.wording import counted, printable
-from qvrp.study.compare.result import Comparison
-from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import MEASURES, Summary, Verdict
+from qvrp.study.compare.analysis.result import Comparison
+from qvrp.study.compare.analysis.summary import MEASURES, Summary, Verdict
+from qvrp.study.compare.design.settings import Experiment
 
 _FINDINGS = {
     "better": "is better than",

@@ -5,7 +5,7 @@ import textwrap
 from qvrp.report.columns import aligned
 from qvrp.report.comparison import tables
 from qvrp.report.comparison.vocabulary import TITLES
-from qvrp.study.compare.result import Comparison
+from qvrp.study.compare.analysis.result import Comparison
 
 _ONLY_IN_FILES = ("device_seconds", "overhead_seconds", "cpu_seconds", "lower_bound")
 

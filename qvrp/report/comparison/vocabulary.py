@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qvrp.report.wording import printable
-from qvrp.study.compare.records import Kind, Role
-from qvrp.study.compare.settings import Experiment
-from qvrp.study.compare.summary import Summary
+from qvrp.study.compare.analysis.summary import Summary
+from qvrp.study.compare.design.settings import Experiment
+from qvrp.study.compare.storage.records import Kind, Role
 
 
 def _share(value: float) -> str:

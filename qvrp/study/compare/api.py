@@ -1,42 +1,36 @@
-"""``compare``."""
+"""Plans a study, makes its runs and reads the outcome."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from qvrp.errors import InputError, Interrupted
 from qvrp.problem import Instance
-from qvrp.study.compare.cluster import ClusterPool
-from qvrp.study.compare.folder import Folder
-from qvrp.study.compare.lineup import Lineup
-from qvrp.study.compare.local import LocalPool
-from qvrp.study.compare.plan import plan
-from qvrp.study.compare.records import Manifest
-from qvrp.study.compare.result import Comparison, read_comparison
-from qvrp.study.compare.runner import OnProgress, run_missing
-from qvrp.study.compare.settings import check_settings, read_study_file
-from qvrp.study.compare.subjects import Source, gather
+from qvrp.runtime.errors import InputError, Interrupted
+from qvrp.study.compare.analysis.result import Comparison, read_comparison
+from qvrp.study.compare.design.lineup import Lineup
+from qvrp.study.compare.design.plan import plan
+from qvrp.study.compare.design.settings import check_settings, read_study_file
+from qvrp.study.compare.design.subjects import Source, gather
+from qvrp.study.compare.running.cluster import ClusterPool
+from qvrp.study.compare.running.local import LocalPool
+from qvrp.study.compare.running.runner import OnProgress, run_missing
+from qvrp.study.compare.storage.folder import Folder
+from qvrp.study.compare.storage.records import Manifest
+
+Publish = Callable[[Comparison, Path], None]
 
 
-def compare(
+def run_study(
     instances: Source | Iterable[Source],
-    *,
-    backends: Any = None,
-    out: str | os.PathLike[str] | None = None,
-    on_progress: OnProgress | None = None,
-    **options: Any,
+    given: dict[str, Any],
+    on_progress: OnProgress | None,
+    publish: Publish,
 ) -> Comparison:
-    """Compare back ends with each other, with random controls and with classical methods.
-
-    ``instances`` are files, folders, ``Instance`` objects or one TOML study file, whose settings
-    the arguments override. ``backends`` are config strings or ``dimod.Sampler`` objects. With
-    ``out``, the runs, results.csv and report.html go to that folder, and the same call resumes.
-    ``options`` are the flags of ``qvrp compare``. Ctrl-C raises ``Interrupted`` with the result.
-    """
-    given = {"backends": backends, "out": out} | options
+    """``compare``, with its other arguments in ``given``. ``publish`` fills a study's folder."""
     sources, chosen = _with_study_file(
         _listed(instances), {name: value for name, value in given.items() if value is not None}
     )
@@ -58,7 +52,7 @@ def compare(
                 runs=tuple(task.identity for task in tasks),
             )
         )
-        finish = _publish if settings.out else read_comparison
+        finish = partial(_publish, publish=publish) if settings.out else read_comparison
         try:
             run_missing(tasks, folder, pool, on_progress)
         except KeyboardInterrupt:
@@ -66,19 +60,17 @@ def compare(
         return finish(folder)
 
 
-def report_again(out: Path) -> Comparison:
+def republish(out: Path, publish: Publish) -> Comparison:
     """Write the tables and figures of a stored study anew, whichever qvrp made its runs."""
     folder = Folder(out)
     folder.manifest()  # before anything is created there
     with folder.claimed():
-        return _publish(folder)
+        return _publish(folder, publish)
 
 
-def _publish(folder: Folder) -> Comparison:
-    from qvrp.report.comparison.files import write_files
-
+def _publish(folder: Folder, publish: Publish) -> Comparison:
     comparison = read_comparison(folder)
-    write_files(comparison, folder.path)
+    publish(comparison, folder.path)
     settings = comparison.settings.model_copy(update={"out": folder.path})  # it is never stored
     return comparison.model_copy(update={"settings": settings})
 

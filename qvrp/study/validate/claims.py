@@ -10,7 +10,7 @@ import numpy as np
 
 from qvrp.problem.arrays import Bools
 from qvrp.qubo import SeparationQubo
-from qvrp.stop import Stopped
+from qvrp.runtime.stop import Stopped
 from qvrp.study.validate.landscape import Landscape
 from qvrp.study.validate.polynomial import exact_energies
 from qvrp.study.validate.references import (

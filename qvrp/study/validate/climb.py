@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from qvrp.errors import InputError, QvrpError
 from qvrp.problem import PricingProblem
-from qvrp.stop import Stopped
+from qvrp.runtime.errors import InputError, QvrpError
+from qvrp.runtime.stop import Stopped
 from qvrp.study.validate.claims import Finding, Trial
 from qvrp.study.validate.polynomial import TooWide, exact_energies
 from qvrp.study.validate.references import Problem, Reference

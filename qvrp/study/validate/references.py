@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qvrp.cp_sat import search
 from qvrp.pricing.cpsat import CpSatPricer
 from qvrp.problem import PricingProblem, SeparationProblem
 from qvrp.qubo import PricingQubo, SeparationQubo
-from qvrp.stop import Stop, Stopped
+from qvrp.runtime.cp_sat import search
+from qvrp.runtime.stop import Stop, Stopped
 
 AnyQubo = PricingQubo | SeparationQubo
 Problem = PricingProblem | SeparationProblem

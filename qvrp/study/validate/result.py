@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, SkipValidation, computed_field, fiel
 
 from qvrp.problem import PricingProblem, SeparationProblem
 from qvrp.qubo.stored import plain_fields
-from qvrp.search.result import StopReason
+from qvrp.runtime.stop import StopReason
 
 Claim = Literal["energy", "minimum", "penalty"]
 Verdict = Literal["proved", "refuted", "undecided"]

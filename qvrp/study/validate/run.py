@@ -7,12 +7,12 @@ from itertools import zip_longest
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from qvrp.errors import InputError, Interrupted
 from qvrp.problem import Instance
 from qvrp.problem.instance import explain
-from qvrp.qubo.penalties import Penalty
-from qvrp.search.supervisor import supervise
-from qvrp.stop import Stop
+from qvrp.qubo.pricing.penalties import Penalty
+from qvrp.runtime.errors import InputError, Interrupted
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.supervisor import supervise
 from qvrp.study.validate.climb import Climb
 from qvrp.study.validate.references import Reference
 from qvrp.study.validate.result import Check, Validation

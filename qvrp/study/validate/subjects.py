@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from qvrp.errors import InputError
 from qvrp.qubo import (
     PRICING_MODELS,
     SEPARATION_MODELS,
@@ -13,7 +12,8 @@ from qvrp.qubo import (
     pricing_qubo,
     separation_qubo,
 )
-from qvrp.qubo.penalties import Penalty
+from qvrp.qubo.pricing.penalties import Penalty
+from qvrp.runtime.errors import InputError
 from qvrp.study.validate.references import AnyQubo
 
 _CUSTOMERS = (3, 5, 8, 12, 18, 27)

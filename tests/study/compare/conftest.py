@@ -2,7 +2,7 @@ import pytest
 
 from qvrp.report.comparison import files
 from qvrp.study.compare import api
-from qvrp.study.compare.execute import execute
+from qvrp.study.compare.experiments.execute import execute
 
 
 class InlinePool:

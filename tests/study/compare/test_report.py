@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from qvrp.report.comparison.api import report_again
 from qvrp.report.comparison.figures import FIGURES
 from qvrp.report.comparison.files import format_csv
 from qvrp.report.comparison.terminal import comparison_summary
-from qvrp.study.compare.api import report_again
 
 SCRIPT = "<script>alert(1)</script>"
 

@@ -4,10 +4,10 @@ import dimod
 import numpy as np
 import pytest
 
-from qvrp.qubo.domain_wall import DomainWall
 from qvrp.qubo.model import PricingQubo, dense_bqm
-from qvrp.qubo.slots import Slots
-from qvrp.stop import Stop
+from qvrp.qubo.pricing.domain_wall import DomainWall
+from qvrp.qubo.pricing.slots import Slots
+from qvrp.runtime.stop import Stop
 from qvrp.study.validate.landscape import Landscape
 from qvrp.study.validate.references import Reference, true_cost
 from tests.oracles import all_routes, random_pricing_problem

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import qvrp
-from qvrp.qubo.fractional import Fractional
-from qvrp.qubo.moves import Moves
-from qvrp.qubo.slots import Slots
+from qvrp.qubo.pricing.moves import Moves
+from qvrp.qubo.pricing.slots import Slots
+from qvrp.qubo.separation.fractional import Fractional
 from qvrp.qubo.stored import pricing_problem
 from qvrp.report.validation import validation_summary
 from qvrp.search.subproblems import record
@@ -250,7 +250,7 @@ def test_bad_arguments_are_named(small, options, message):
 
 def test_the_command_loads_a_users_model_and_prints_its_counterexample(cli, examples, tmp_path):
     (source := tmp_path / "mine.py").write_text(
-        "from qvrp.qubo.slots import Slots\nWEIGHT = 1.0\n"
+        "from qvrp.qubo.pricing.slots import Slots\nWEIGHT = 1.0\n"
         "class Weak(Slots):\n"
         "    def __init__(self, problem): super().__init__(problem, penalty=WEIGHT)\n"
     )
@@ -263,7 +263,7 @@ def test_the_command_loads_a_users_model_and_prints_its_counterexample(cli, exam
     bqm = Slots(pricing_problem(found["problem"]), penalty=1.0).bqm
     assert result["ok"] is False and energy_of(bqm, found["ones"]) == pytest.approx(found["energy"])
 
-    assert cli(*words, "qvrp.qubo.slots:Slots").status == 0
+    assert cli(*words, "qvrp.qubo.pricing.slots:Slots").status == 0
     for reference, message in (f"{source}:Strong", "defines no"), ("absent.py:Weak", "cannot load"):
         status, _, err = cli(*words, reference)
         assert status == 2 and message in err

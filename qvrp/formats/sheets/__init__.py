@@ -1,0 +1,1 @@
+"""Stops and distances as spreadsheets hold them."""

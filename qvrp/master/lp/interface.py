@@ -1,0 +1,52 @@
+"""What the master asks of an LP solver."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qvrp.problem.arrays import Bools, Floats
+
+#: Coefficients, one line for each column of the LP.
+Matrix = NDArray[np.int16]
+
+
+class NumericalTrouble(Exception):
+    """The LP solver cannot solve the master."""
+
+
+class Basis(NamedTuple):
+    columns: Bools
+    rows: Bools
+
+    def padded(self, columns: int, rows: int) -> "Basis":
+        """For a larger LP: new columns stay outside, and the slacks of new rows come in."""
+        return Basis(
+            np.append(self.columns, np.zeros(columns - len(self.columns), np.bool_)),
+            np.append(self.rows, np.ones(rows - len(self.rows), np.bool_)),
+        )
+
+
+class LpSolution(NamedTuple):
+    objective: float
+    values: Floats
+    duals: Floats
+    iterations: int
+
+
+class LinearProgram(Protocol):
+    """Minimise over columns that are at least 0 and have no upper bound, with warm starts."""
+
+    def add_columns(self, costs: Floats, matrix: Matrix) -> None: ...
+
+    def add_rows(self, lower: Floats, upper: Floats, matrix: Matrix) -> None: ...
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
+
+    def basis(self) -> Basis:
+        """The basis of the last solve."""
+        ...
+
+    def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
+        """By the primal or the dual simplex method, from ``start`` or else the last basis."""
+        ...

@@ -1,0 +1,34 @@
+"""What the user can choose about a run."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from qvrp.problem.instance import explain
+from qvrp.runtime.errors import InputError
+
+
+class Options(BaseModel):
+    """A back end is a config string or any ``dimod.Sampler``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    backend: Any = "neal"
+    pricing_backend: Any = None
+    separation_backend: Any = None
+    pricing_model: Literal["auto", "slots", "domain-wall", "moves"] = "auto"
+    separation_model: Literal["auto", "fractional", "rounded"] = "auto"
+    penalty: Literal["paper", "tight"] | float = "tight"
+    exact_pricer: Literal["labeling", "cpsat"] = "labeling"
+    lp: Literal["glop", "highs"] = "glop"
+    seed: int = Field(default=0, ge=0)
+    time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")
+    root_only: bool = False
+    cuts: Literal["none", "capacity"] = "none"
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None

@@ -1,0 +1,111 @@
+"""The one door between the solver and a back end. Nothing that happens behind it stops a run."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from qvrp.qubo.model import Qubo, read_bits
+from qvrp.runtime.errors import InputError
+from qvrp.runtime.stop import Stop
+from qvrp.runtime.tally import Tally
+from qvrp_backends import CapReachedError
+
+if TYPE_CHECKING:
+    from qvrp_backends import Backend
+
+Answers = TypeVar("Answers")
+
+#: Reads asked for each QUBO: of a batch of small ones, and of one that holds a whole subproblem.
+READS = 100
+WHOLE_MODEL_READS = 1000
+
+# A thrifty call shares a processor with the search. A device's job costs about the same time
+# whatever it holds, and jobs are capped, so it gets more.
+_THRIFTY_READS = 24
+_THRIFTY_BATCH = {"classical": 1, "simulated": 2, "hardware": 8}
+_FIRST_BATCH = 8
+
+_log = logging.getLogger("qvrp")
+
+
+class Sampling:
+    """Seeds, batches and counts the QUBOs of one kind of subproblem, and absorbs failures."""
+
+    def __init__(
+        self, backend: "Backend", task: str, seed: int, tally: Tally, stop: Stop, *, thrifty: bool
+    ) -> None:
+        self.backend = backend
+        self.rng = np.random.default_rng([seed, *task.encode()])
+        self._task, self._tally, self._stop, self._thrifty = task, tally, stop, thrifty
+
+    @property
+    def active(self) -> bool:
+        return self._tally.sampler_failure is None and not self._stop()
+
+    def fits(self, variables: int) -> bool:
+        return self.backend.max_variables is None or variables <= self.backend.max_variables
+
+    def seed(self) -> int:
+        return int(self.rng.integers(2**31))
+
+    def batches(self, patience: int) -> Iterator[int]:
+        """How many QUBOs each job holds while nothing is found: doubling, ``patience`` in all.
+
+        Without thrift the sizes are the same for every back end, so that comparisons are fair.
+        """
+        if self._thrifty:
+            patience = _THRIFTY_BATCH[self.backend.kind]
+        size = _FIRST_BATCH
+        while patience > 0 and self.active:
+            yield min(size, patience)
+            patience, size = patience - size, 2 * size
+
+    def answers(self, qubos: Iterable[Qubo[Any, Answers]], *, whole: bool = False) -> list[Answers]:
+        """Sample the QUBOs as one job and decode each. After a failure there are no answers."""
+        batch = []
+        try:
+            for qubo in qubos:
+                if not self.active:
+                    return []
+                if qubo.bqm.num_variables:
+                    batch.append(qubo)
+        except InputError as error:  # cuts can make a forced model outgrow its limit
+            self._drop(str(error))
+            return []
+        if not batch:
+            return []
+        try:
+            samplesets = self.backend.sample_batch(
+                [qubo.bqm for qubo in batch],
+                seed=self.seed(),
+                num_reads=self._reads(whole),
+                stop=self._stop,
+            )
+            drawn = [
+                (qubo, read_bits(samples, list(qubo.bqm.variables)))
+                for qubo, samples in zip(batch, samplesets, strict=True)
+            ]
+            count = sum(int(samples.record.num_occurrences.sum()) for samples in samplesets)
+        except CapReachedError as error:
+            self._drop(str(error))
+            return []
+        except Exception as error:  # foreign code may raise anything
+            self._drop(f"{type(error).__name__}: {error}")
+            return []
+        self._tally.sampler_calls += len(batch)
+        self._tally.samples += count
+        largest = max(qubo.bqm.num_variables for qubo in batch)
+        self._tally.max_variables = max(self._tally.max_variables, largest)
+        return [qubo.decode(bits) for qubo, bits in drawn]
+
+    def _reads(self, whole: bool) -> int:
+        if self._thrifty:
+            return _THRIFTY_READS if self.backend.kind == "classical" else READS
+        return WHOLE_MODEL_READS if whole else READS
+
+    def _drop(self, reason: str) -> None:
+        if not self._stop():  # a job cancelled at the time limit is no fault of the back end
+            self._tally.sampler_failure = reason
+            _log.warning("%s goes on without %s: %s", self._task, self.backend.spec, reason)

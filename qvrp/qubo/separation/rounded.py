@@ -1,0 +1,121 @@
+"""The `rounded` separation model, whose low energies are violated rounded capacity cuts."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from qvrp.problem import SeparationProblem
+from qvrp.problem.arrays import Bools, Floats
+from qvrp.qubo.model import SeparationQubo, dense_bqm, distinct_rows
+from qvrp.qubo.separation.support import growth_order, visits
+from qvrp.runtime.tolerances import INTEGRALITY
+
+
+class Rounded(SeparationQubo):
+    """w_r says that route r may touch S, and S is every customer that only such routes serve.
+
+        E(w) = flow(w) - demand(w) / K + stiffness * (flow(w) - aim)**2,   flow(w) = sum_r y_r w_r
+
+    The first two terms are the slack of the fractional cut. A set with little slack whose flow
+    lies between two whole numbers has a demand above the lower one, and so violates its rounded
+    cut: ``aim`` is such a flow. Every row of bits is feasible.
+
+    A customer with i of its m routes chosen adds i (i - m + 1) / m of its demand to ``demand(w)``.
+    That is exact when all, all but one, or none are chosen, and too little otherwise.
+
+    Only ``routes`` (indices into the problem's) are variables. Those ``within`` may always touch S,
+    and the rest never.
+    """
+
+    def __init__(
+        self,
+        problem: SeparationProblem,
+        routes: Sequence[int],
+        within: Sequence[int] = (),
+        *,
+        aim: float,
+        stiffness: float,
+    ) -> None:
+        self.problem, self.routes, self.within = problem, list(routes), list(within)
+        self.aim, self.stiffness = aim, stiffness
+        self._served = served = visits(problem)
+        barred = np.delete(served, self.routes + self.within, axis=0)
+        self._eligible: Bools = barred.sum(axis=0) == 0
+        self._eligible[0] = False
+        self._needs = served[self.routes] & self._eligible
+        self._values = values = problem.values[self.routes]
+        self._fixed_flow = float(problem.values[self.within].sum())
+
+        counts = self._needs.sum(axis=0)
+        shares = problem.demands * self._eligible / problem.capacity
+        weighted = self._needs * (shares / counts.clip(1))
+        miss = self._fixed_flow - self.aim
+        self.bqm = dense_bqm(
+            values * (1 + 2 * self.stiffness * miss) + weighted @ (counts - 1),
+            self.stiffness * np.outer(values, values) - weighted @ self._needs.T,
+            self._fixed_flow + self.stiffness * miss**2 - shares[counts == 0].sum(),
+        )
+
+    @classmethod
+    def fitting(
+        cls, problem: SeparationProblem, *, variables: int | None = None, seed: int = 0
+    ) -> Self:
+        """A model of at most ``variables``, whose aim and region are chosen by ``seed``.
+
+        The region grows from a random route, and the routes at its rim are the variables.
+        """
+        rng = np.random.default_rng(seed)
+        within, rim = _split(problem, variables, rng)
+        open_values = problem.values[rim][problem.values[rim] < 1 - INTEGRALITY]
+        flow = problem.values[within].sum() + open_values.sum() * rng.uniform(0.1, 1.0)
+        aim = math.floor(flow) + rng.uniform(0.3, 0.8)
+        return cls(problem, rim, within, aim=aim, stiffness=2 ** rng.uniform(-1, 1))
+
+    def _sets(self, bits: Bools) -> Bools:
+        barred = (~bits).astype(np.float32) @ self._needs.astype(np.float32) > 0
+        return np.asarray(self._eligible & ~barred)
+
+    def decode(self, bits: Bools) -> Bools:
+        return distinct_rows(self._sets(distinct_rows(bits)))
+
+    def encode(self, answer: Bools) -> Bools | None:
+        bits: Bools = self._needs @ answer
+        return bits if np.array_equal(self._sets(bits[None])[0], answer) else None
+
+    def soft(self, bits: Bools) -> Floats:
+        """The aim, the value of chosen routes that miss S, and the demand that is undercounted."""
+        flow = self._fixed_flow + bits @ self._values
+        idle = flow - (self._sets(bits) @ self._served.T) @ self.problem.values
+        chosen, counts = bits.astype(np.int64) @ self._needs, self._needs.sum(axis=0)
+        shortfall = (chosen * (counts - 1 - chosen)).clip(0) / counts.clip(1)
+        undercount = shortfall @ self.problem.demands / self.problem.capacity
+        terms: Floats = self.stiffness * (flow - self.aim) ** 2 + idle + undercount
+        return terms
+
+    def neighbourhood(self) -> Iterator[Bools]:
+        seen = set()
+        for bits in product((False, True), repeat=len(self.routes)):
+            flags = self._sets(np.array([bits], np.bool_))[0]
+            if flags.tobytes() not in seen:
+                seen.add(flags.tobytes())
+                yield flags
+
+    def meanings(self) -> list[str]:
+        routes = (" ".join(map(str, self.problem.routes[index])) for index in self.routes)
+        return [f"route {route} may touch S" for route in routes]
+
+
+def _split(
+    problem: SeparationProblem, variables: int | None, rng: np.random.Generator
+) -> tuple[list[int], list[int]]:
+    """The routes within the region, and those at its rim."""
+    if variables is None or len(problem.routes) <= variables:
+        return [], list(range(len(problem.routes)))
+    order = growth_order(visits(problem), np.ones(len(problem.demands)), rng)
+    # A whole route adds a vehicle to the left side and at most one to the right: it never helps.
+    spare = max(0, int(np.count_nonzero(problem.values < 1 - INTEGRALITY)) - variables)
+    start = int(np.clip(rng.integers(-variables // 4, spare + variables // 4 + 1), 0, spare))
+    return order[:start], order[start : start + variables]

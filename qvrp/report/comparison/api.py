@@ -1,0 +1,39 @@
+"""``compare``: a study, with its report written beside its runs."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qvrp.study.compare.analysis.result import Comparison
+from qvrp.study.compare.api import republish, run_study
+from qvrp.study.compare.design.subjects import Source
+from qvrp.study.compare.running.runner import OnProgress
+
+
+def compare(
+    instances: Source | Iterable[Source],
+    *,
+    backends: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    on_progress: OnProgress | None = None,
+    **options: Any,
+) -> Comparison:
+    """Compare back ends with each other, with random controls and with classical methods.
+
+    ``instances`` are files, folders, ``Instance`` objects or one TOML study file, whose settings
+    the arguments override. ``backends`` are config strings or ``dimod.Sampler`` objects. With
+    ``out``, the runs, results.csv and report.html go to that folder, and the same call resumes.
+    ``options`` are the flags of ``qvrp compare``. Ctrl-C raises ``Interrupted`` with the result.
+    """
+    return run_study(instances, {"backends": backends, "out": out} | options, on_progress, _write)
+
+
+def report_again(out: Path) -> Comparison:
+    return republish(out, _write)
+
+
+def _write(comparison: Comparison, folder: Path) -> None:
+    from qvrp.report.comparison.files import write_files  # plotting is slow to load
+
+    write_files(comparison, folder)

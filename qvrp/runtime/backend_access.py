@@ -1,0 +1,19 @@
+"""Back ends, with their errors turned into qvrp's."""
+
+from typing import TYPE_CHECKING, Any
+
+import qvrp_backends
+from qvrp.runtime.errors import BackendError, InputError
+
+if TYPE_CHECKING:
+    from qvrp_backends import Backend
+
+
+def open_backend(spec: Any) -> "Backend | None":
+    """The back end for a config string or a sampler, or None for "none"."""
+    try:
+        return qvrp_backends.get(spec)
+    except qvrp_backends.SpecError as error:
+        raise InputError(str(error)) from None
+    except qvrp_backends.UnavailableError as error:
+        raise BackendError(str(error)) from None

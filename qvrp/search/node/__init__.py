@@ -1,0 +1,1 @@
+"""The work on one node: columns, cuts and reduction."""

@@ -1,0 +1,140 @@
+"""Rounds of cuts at one node: what to add, when to stop, and how to back off."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qvrp.master.rows import Kind, Rows
+from qvrp.pricing.labeler import UNLIMITED
+from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
+from qvrp.problem.arrays import to_routes
+from qvrp.runtime.clock import Clock
+from qvrp.runtime.stop import TooHard
+from qvrp.search.node.capacity_cuts import CutGenerator
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.state.tuning import Tuning
+from qvrp.separation.subset_rows import separate_subset_rows
+
+_STALLED_CAPACITY_ROUNDS = 3
+
+
+class Cutter:
+    """Capacity cuts are cheap and come first. Then neighbourhoods grow and subset-row cuts follow,
+    for as long as they close the gap and labeling can bear them."""
+
+    def __init__(
+        self, relaxation: Relaxation, cuts: CutGenerator, tuning: Tuning, clock: Clock
+    ) -> None:
+        self.relaxation = relaxation
+        self._cuts, self._tuning, self._clock = cuts, tuning, clock
+        self._capacity_value = self._round_value = -np.inf
+        self._stalled = self._tailing = 0
+        self._undo: Rows | None = None  # the rows before the last round
+        self._finished = False
+        self._enumerated = relaxation.node.pool is not None
+
+    def add_capacity_cuts(self) -> bool:
+        tuning, master = self._tuning, self.relaxation.master
+        progress = master.objective - self._capacity_value
+        self._capacity_value = master.objective
+        self._stalled += progress < tuning.least_progress * self._gap()
+        if self._stalled >= _STALLED_CAPACITY_ROUNDS or master.artificial:
+            return False
+        return self._separate_capacity_cuts()
+
+    def _separate_capacity_cuts(self) -> bool:
+        tuning, master = self._tuning, self.relaxation.master
+        if not tuning.capacity_cuts:
+            return False
+        problem = self.relaxation.separation_problem(tuning.cut_form)
+        self._drop_idle_cuts()
+        if self._cuts.by_sampler(master, problem):
+            self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
+            return True
+        return self._cuts.by_heuristics(master, problem, tuning.capacity_cuts_per_round) > 0
+
+    def tighten(self) -> bool:
+        """A round of everything, after exact pricing. False once it is time to branch."""
+        relaxation = self.relaxation
+        tuning, node, master = self._tuning, relaxation.node, relaxation.master
+        self._undo, relaxation.labeler.allowance = None, UNLIMITED
+        if node.pool is not None and not self._enumerated:
+            self._enumerated, self._finished, self._tailing = True, False, 0
+        progress, self._round_value = master.objective - self._round_value, master.objective
+        self._tailing += progress < tuning.least_progress * self._gap()
+        if self._finished or self._tailing >= tuning.tailing_rounds:
+            return False
+        if node.pool is None and node.pricing_work > tuning.comfortable_work:
+            return False
+
+        table, values = master.support()
+        changed = self._separate_capacity_cuts()
+        self._stalled = _STALLED_CAPACITY_ROUNDS
+        if tuning.subset_row_cuts:
+            with self._clock.timing("subset-row separation"):
+                changed |= self._add_subset_rows(table, values)
+        neighbours = forbid_cycles(node.neighbours, to_routes(table), tuning.most_neighbours)
+        if not np.array_equal(neighbours, node.neighbours):
+            node.neighbours, changed = neighbours, True
+            master.keep(columns=respects(neighbours, master.table))
+        return changed
+
+    def _add_subset_rows(self, table: np.ndarray, values: np.ndarray) -> bool:
+        relaxation = self.relaxation
+        tuning, master = self._tuning, relaxation.master
+        enumerated = relaxation.node.pool is not None
+        nodes = len(relaxation.node.allowed)
+        found = separate_subset_rows(
+            table, values, nodes, tuning.subset_rows_per_round, full_memory=enumerated
+        )
+        cuts = Rows.of(
+            Kind.PAIRS,
+            found.sets,
+            found.sides,
+            at_least=False,
+            is_cut=True,
+            memories=found.memories,
+        )
+        if not len(cuts):
+            return False
+        if not enumerated:
+            self._undo, relaxation.labeler.allowance = master.rows, tuning.rollback_work
+        # A cut on the same set as an older one takes over its memory and its place.
+        places = {row.tobytes(): place for place, row in enumerate(cuts.sets)}
+        memories, kept = cuts.memories.copy(), np.ones(len(master.rows), np.bool_)
+        for old in np.flatnonzero(master.rows.kinds == Kind.PAIRS):
+            if (place := places.get(master.rows.sets[old].tobytes())) is not None:
+                memories[place] |= master.rows.memories[old]
+                kept[old] = False
+        master.add_rows(replace(cuts, memories=memories))
+        master.keep(rows=np.append(kept, np.ones(len(cuts), np.bool_)))
+        return True
+
+    def back_off(self) -> None:
+        """Make labeling easier: undo the last round, or give up subset-row cuts, or shrink the
+        neighbourhoods. The node keeps the bound that it has proved."""
+        relaxation = self.relaxation
+        node, master = relaxation.node, relaxation.master
+        self._finished, relaxation.labeler.allowance = True, UNLIMITED
+        subset_rows = master.rows.kinds == Kind.PAIRS
+        size = int(node.neighbours.sum(axis=1).max())
+        if self._undo is not None:
+            master.keep(rows=~subset_rows)
+            master.add_rows(self._undo[self._undo.kinds == Kind.PAIRS])
+            self._undo = None
+        elif subset_rows.any():
+            master.keep(rows=~subset_rows)
+        elif size > 1:
+            node.neighbours = nearest(relaxation.instance.distances, size // 2)
+        else:
+            raise TooHard
+
+    def _drop_idle_cuts(self) -> None:
+        master = self.relaxation.master
+        idle = master.rows.is_cut & master.slack_rows()
+        if idle.sum() > 10:
+            master.keep(rows=~idle)
+
+    def _gap(self) -> float:
+        """Without a good incumbent, the gap says nothing about what progress to expect."""
+        return min(self.relaxation.gap, 0.03 * self.relaxation.master.objective)

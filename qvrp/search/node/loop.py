@@ -1,0 +1,67 @@
+"""One node: solve the LP, price, separate, and stop when only branching will help."""
+
+from collections.abc import Callable
+
+from qvrp.runtime.stop import Stop, TooHard
+from qvrp.search.node.capacity_cuts import CutGenerator
+from qvrp.search.node.columns import ColumnGenerator
+from qvrp.search.node.cutting import Cutter
+from qvrp.search.node.data import Node
+from qvrp.search.node.reduction import drop_forbidden_routes, reduce
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.node.samplers import Samplers
+from qvrp.search.state.observer import Observer
+from qvrp.search.state.proof import Proof
+from qvrp.search.state.settings import Settings
+
+
+class NodeSolver:
+    """All that the work on a node is handed. It knows of no tree and no warm start."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        proof: Proof,
+        observer: Observer,
+        stop: Stop,
+        samplers: Samplers | None = None,
+        on_work: Callable[[int], None] = lambda _: None,
+    ) -> None:
+        self._settings, self._proof, self._observer, self._stop = settings, proof, observer, stop
+        self._on_work = on_work
+        self.tuning, self.clock = settings.tuning, observer.clock
+        pricer, separator = (samplers.pricer, samplers.separator) if samplers else (None, None)
+        self.columns = ColumnGenerator(settings, pricer, observer.pricing, self.clock, stop)
+        self.cuts = CutGenerator(self.tuning, separator, observer.separation, self.clock, stop)
+
+    def relax(self, node: Node) -> Relaxation:
+        return Relaxation(node, self._settings, self._proof, self.clock, self._stop, self.advance)
+
+    def advance(self, work: int) -> None:
+        """Account for work done. Here a run reports its progress, and notices that it must end."""
+        self._on_work(work)
+        self._stop.check()
+        self._observer.report()
+
+    def price_and_cut(self, relaxation: Relaxation, improve: Callable[[Relaxation], bool]) -> None:
+        """Raise the node's bound until it is pruned or only branching will help.
+
+        ``improve`` is the last resort: it looks for a better incumbent, and tells if it found one.
+        """
+        cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
+        while True:
+            try:
+                drop_forbidden_routes(relaxation)
+                self.columns.generate(relaxation, exactly=False)
+                if not relaxation.pruned and cutter.add_capacity_cuts():
+                    continue
+                self.columns.generate(relaxation, exactly=True)
+            except TooHard:
+                cutter.back_off()
+                continue
+            relaxation.offer_solution()
+            if relaxation.pruned:
+                return
+            enumerated = reduce(relaxation, self.tuning, self.clock)
+            if not (enumerated or cutter.tighten() or improve(relaxation)):
+                return

@@ -1,0 +1,1 @@
+"""Where incumbents come from."""

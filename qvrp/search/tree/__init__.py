@@ -1,0 +1,1 @@
+"""The tree: which node is next, and how it is split."""

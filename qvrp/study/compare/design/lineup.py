@@ -1,0 +1,168 @@
+"""Who takes part in each experiment: the back ends, their controls and the classical methods."""
+
+import logging
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import qvrp_backends
+from qvrp.runtime.backend_access import open_backend
+from qvrp.runtime.errors import InputError
+from qvrp.study.compare.design.settings import Experiment, Settings
+from qvrp.study.compare.design.subjects import unique
+from qvrp.study.compare.storage.records import Kind, Method
+from qvrp.study.compare.storage.software import vendor
+
+CONTROLS = ("random", "random:sparse")
+
+NONE = "none"
+LABELING_HEURISTIC = "labeling heuristic"
+CUT_HEURISTICS = "cut heuristics"
+EXACT_SEPARATION = "exact CP-SAT"
+
+_CLASSICAL: dict[Experiment, tuple[str, ...]] = {
+    "pricing": (LABELING_HEURISTIC, NONE),
+    "separation": (CUT_HEURISTICS, EXACT_SEPARATION, NONE),
+    "paired": (),
+    "solve": (NONE,),
+}
+_CAP_OPTIONS = ("max_jobs=", "max_seconds=")
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """``source`` is a config string or the user's own object. ``name`` leaves out the cap.
+
+    A control ``poses_as`` its back end's kind and limit where the solver acts on those.
+    """
+
+    name: str
+    source: Any
+    kind: Kind
+    variables: int
+    reads: int | None
+    capped: bool
+    limit: int | None
+    poses_as: tuple[Kind, int | None] | None = None
+
+    @property
+    def account(self) -> str | None:
+        """Back ends of one vendor and kind spend from one allowance. An object keeps its own."""
+        shared = self.capped and isinstance(self.source, str)
+        return f"{vendor(self.name)}-{self.kind}" if shared else None
+
+    @property
+    def stays_here(self) -> bool:
+        """No worker gets an object or spends money: a lost worker's task would be run twice."""
+        return self.capped or not isinstance(self.source, str)
+
+
+class Lineup:
+    def __init__(self, backends: Iterable[Any], settings: Settings) -> None:
+        self._settings = settings
+        self._wants_none = False
+        self.samplers: dict[str, Sampler] = {}
+        for source in backends:
+            self._add(source)
+        self._chosen = list(self.samplers.values())
+        if not self._chosen and not self._wants_none:
+            raise InputError("a study needs at least one back end")
+        for sampler in self._chosen:
+            if sampler.kind == "hardware":
+                logging.getLogger("qvrp").warning(
+                    "%s runs on quantum hardware. Its cap (options max_jobs and max_seconds) "
+                    "holds for the whole study.",
+                    sampler.name,
+                )
+        self.methods = {name: self._methods(name) for name in settings.experiments}
+
+    @property
+    def paired_variables(self) -> int:
+        """A size at which every back end works well."""
+        sizes = [sampler.variables for sampler in self._chosen or self.samplers.values()]
+        return self._settings.paired_variables or min(sizes, default=1)
+
+    @property
+    def paired_reads(self) -> int:
+        """No more than any back end draws, so that all are judged on equally many."""
+        own = [sampler.reads for sampler in self._chosen if sampler.reads]
+        return min([self._settings.paired_reads, *own])
+
+    def _add(self, source: Any) -> str:
+        """Start a back end once, so that one that cannot start ends the study before any run."""
+        backend = open_backend(source)
+        if backend is None:
+            self._wants_none = True
+            return NONE
+        description = qvrp_backends.describe(backend)
+        assert description is not None
+        name = ",".join(p for p in backend.spec.split(",") if not p.startswith(_CAP_OPTIONS))
+        if isinstance(source, str):
+            with closing(backend):
+                source = backend.spec
+            if name in self.samplers and self.samplers[name].source != source:
+                if vendor(name) == "random":
+                    return name
+                raise InputError(f"{name} is given twice, with different caps")
+        else:
+            name, source = unique(name, {*self.samplers, *CONTROLS, NONE}), backend
+        capped = description.max_jobs is not None or description.max_seconds is not None
+        size, limit = backend.preferred_variables, backend.max_variables
+        self.samplers[name] = Sampler(
+            name, source, backend.kind, size, backend.num_reads, capped, limit
+        )
+        return name
+
+    def _methods(self, experiment: Experiment) -> tuple[Method, ...]:
+        own = [sampler.name for sampler in self._chosen if _is_control(sampler)]
+        controls = list(own)
+        methods = []
+        for sampler in self._chosen:
+            if not _is_control(sampler):
+                matched = self._matched(sampler, experiment) if self._settings.controls else []
+                controls += matched
+                rivals = tuple(dict.fromkeys(matched + own))
+                methods.append(
+                    Method(name=sampler.name, role="backend", kind=sampler.kind, controls=rivals)
+                )
+        if self._settings.controls and not methods:
+            controls += map(self._add, CONTROLS)
+        methods += [Method(name=name, role="control") for name in dict.fromkeys(controls)]
+        classical = [
+            name
+            for name in _CLASSICAL[experiment]
+            if self._settings.controls or (name == NONE and self._wants_none)
+        ]
+        return (*methods, *(Method(name=name, role="classical") for name in classical))
+
+    def _matched(self, sampler: Sampler, experiment: Experiment) -> list[str]:
+        """Controls with this back end's model size and reads, so that only the sampling differs."""
+        options = ""
+        fixed_size = experiment == "pricing" and self._settings.pricing_model not in (
+            "auto",
+            "moves",
+        )
+        if experiment != "paired":  # which gives all the same QUBOs and scores equally many reads
+            plain = qvrp_backends.describe(CONTROLS[0])
+            assert plain is not None
+            if sampler.variables != plain.preferred_variables and not fixed_size:
+                options += f",variables={sampler.variables}"
+            if sampler.reads is not None:
+                options += f",num_reads={sampler.reads}"
+        names = [self._add(control + options) for control in CONTROLS]
+        # A solve's budget goes by the kind, and `fractional` is cut down only above the limit.
+        by_kind = experiment == "solve" and sampler.kind != "classical"
+        fractional = self._settings.separation_model == "fractional"
+        by_limit = fractional and experiment in ("separation", "solve") and sampler.limit
+        return [self._posing(name, sampler) for name in names] if by_kind or by_limit else names
+
+    def _posing(self, control: str, sampler: Sampler) -> str:
+        name = f"{control.partition(',')[0]} (as {sampler.name})"
+        pose = (sampler.kind, sampler.limit)
+        self.samplers[name] = replace(self.samplers[control], name=name, poses_as=pose)
+        return name
+
+
+def _is_control(sampler: Sampler) -> bool:
+    return vendor(sampler.name) == "random"

@@ -1,0 +1,121 @@
+"""The paired experiment: every back end samples the same QUBOs, and one decoder scores them."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from qvrp.problem.arrays import canonical
+from qvrp.qubo import PricingQubo
+from qvrp.qubo.model import read_bits
+from qvrp.study.compare.experiments.frozen import thaw
+from qvrp.study.compare.storage.records import Measures, Outcome, digest
+
+if TYPE_CHECKING:
+    import dimod
+
+    from qvrp_backends import Backend
+
+#: The time to solution is the time to meet the optimum with this probability.
+CERTAINTY = 0.99
+
+
+class Score(NamedTuple):
+    scored: int
+    valid_share: float
+    optimal_share: float
+    improving_routes: int
+    best_over_optimum: float
+
+
+def run_paired(
+    backend: "Backend", frozen: Sequence[dict[str, Any]], options: dict[str, Any], seed: int
+) -> Outcome:
+    qubos = [thaw(item, options) for item in frozen]
+    bqms = [qubo.bqm for qubo in qubos]
+    start = time.perf_counter()
+    deadline = start + options["time_limit"]
+    answers = backend.sample_batch(
+        bqms, seed=seed, num_reads=options["reads"], stop=lambda: time.perf_counter() > deadline
+    )
+    seconds = time.perf_counter() - start
+    if seconds > options["time_limit"]:
+        return Outcome(status="timeout", reason=f"time limit of {options['time_limit']:g} s")
+
+    rng = np.random.default_rng(seed)
+    scores = [
+        score(qubo, answer, item["optimum"], options["reads"], rng)
+        for qubo, answer, item in zip(qubos, answers, frozen, strict=True)
+    ]
+    drawn = sum(int(answer.record.num_occurrences.sum()) for answer in answers)
+    reads_needed = float(np.median([reads_to_solution(one.optimal_share) for one in scores]))
+    means = {name: np.mean([getattr(one, name) for one in scores]) for name in Score._fields[1:]}
+    measures = Measures(
+        model=options["model"],
+        variables=max(bqm.num_variables for bqm in bqms),
+        qubos=len(bqms),
+        samples=sum(one.scored for one in scores),
+        qubo_digest=digest(*(part for bqm in bqms for part in _coefficients(bqm))),
+        seconds_to_solution=reads_needed * seconds / drawn if reads_needed < math.inf else None,
+        seconds_per_problem=seconds / len(bqms),
+        method_seconds=seconds,
+        seconds=seconds,
+        **means,
+    )
+    details = {"qubos": [one._asdict() for one in scores], "device": backend.usage()}
+    return Outcome(measures=measures, details=details)
+
+
+def score(
+    qubo: PricingQubo,
+    answer: "dimod.SampleSet",
+    optimum: float,
+    reads: int,
+    rng: np.random.Generator,
+) -> Score:
+    """Judge at most ``reads`` samples, drawn at random, since more samples find more routes.
+
+    A sample is valid if it breaks no constraint and its routes fit the vehicle. The solver also
+    uses what the decoder repairs, so that counts for the other figures.
+    """
+    labels, problem = list(qubo.bqm.variables), qubo.problem
+    rows = np.repeat(np.arange(len(answer)), answer.record.num_occurrences)
+    if not len(rows):
+        return Score(0, 0.0, 0.0, 0, 0.0)
+    chosen = rng.choice(rows, reads, replace=False) if len(rows) > reads else rows
+    bits, counts = np.unique(read_bits(answer, labels)[chosen], axis=0, return_counts=True)
+    valid = qubo.constraints().energies((bits.astype(np.int8), labels)) < 0.5
+    best, improving = np.zeros(len(bits)), set()
+    for index in range(len(bits)):
+        routes = qubo.decode(bits[index : index + 1])
+        costs = problem.reduced_costs(routes)
+        valid[index] &= bool(np.isfinite(costs).all())
+        best[index] = costs.min(initial=0.0)
+        improving |= {
+            canonical(route, problem.symmetric)
+            for route, cost in zip(routes, costs, strict=True)
+            if cost < -problem.tolerance
+        }
+    optimal = best <= optimum + problem.tolerance
+    return Score(
+        scored=len(chosen),
+        valid_share=float(counts[valid].sum() / len(chosen)),
+        optimal_share=float(counts[optimal].sum() / len(chosen)),
+        improving_routes=len(improving),
+        best_over_optimum=1.0 if optimal.any() else abs(float(best.min() / optimum)),
+    )
+
+
+def reads_to_solution(share: float) -> float:
+    """How many reads meet the optimum with ``CERTAINTY``, if ``share`` of all reads do."""
+    if share == 0:
+        return math.inf
+    return 1.0 if share >= CERTAINTY else math.log(1 - CERTAINTY) / math.log(1 - share)
+
+
+def _coefficients(bqm: "dimod.BinaryQuadraticModel") -> list[bytes]:
+    linear, quadratic = bqm.to_numpy_vectors(list(bqm.variables), sort_indices=True)[:2]
+    # Single precision, because the last bits of a sum may differ between the machines of a cluster.
+    return [np.asarray(part, np.float32).tobytes() for part in (linear, *quadratic)]

@@ -1,0 +1,1 @@
+"""Where the runs are made: in processes here, or on a cluster."""

@@ -1,0 +1,125 @@
+"""What a study stores. The fields are the JSON keys and the columns of results.csv."""
+
+import hashlib
+import json
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from qvrp.study.compare.design.settings import Experiment, Settings
+
+#: "optimum" and "freeze" prepare an instance for the separation and the paired experiment.
+Step = Literal[Experiment, "optimum", "freeze"]
+Kind = Literal["classical", "simulated", "hardware"]
+Role = Literal["backend", "control", "classical"]
+Status = Literal["ok", "timeout", "too large", "capped", "infeasible", "failed", "not run"]
+
+#: These say nothing lasting about the method, so a resumed study tries again.
+RETRIED: tuple[Status, ...] = ("capped", "failed", "not run")
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Method(Record):
+    """One contestant. ``controls`` name the random samplers of its size and number of reads."""
+
+    name: str
+    role: Role
+    kind: Kind = "classical"
+    controls: tuple[str, ...] = ()
+
+
+class Identity(Record):
+    """All that a run's outcome depends on. ``seed`` is None if nothing in it is random."""
+
+    experiment: Step
+    instance: str
+    instance_digest: str
+    backend: str
+    seed: int | None
+    options: dict[str, Any]
+    software_digest: str
+
+    @property
+    def key(self) -> str:
+        return digest(json.dumps(self.model_dump(), sort_keys=True).encode())
+
+
+class Measures(Record):
+    """What one run measured. A seed repeats all but those with ``seconds`` in their names."""
+
+    model: str | None = None
+    variables: int | None = None
+    qubos: int | None = None
+    samples: int | None = None
+    found: int | None = None
+    exact_calls: int | None = None
+    lp_at_handover: float | None = None
+    bound_before_cuts: float | None = None
+    lower_bound: float | None = None
+    cost: float | None = None
+    tree_nodes: int | None = None
+    qubo_digest: str | None = None
+    valid_share: float | None = None
+    improving_routes: float | None = None
+    best_over_optimum: float | None = None
+    optimal_share: float | None = None
+    seconds_to_solution: float | None = None
+    seconds_per_problem: float | None = None
+    method_seconds: float | None = None
+    device_seconds: float | None = None
+    overhead_seconds: float | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+
+
+class Outcome(Record):
+    status: Status = "ok"
+    reason: str = ""
+    measures: Measures = Measures()
+    details: dict[str, Any] = {}
+
+
+class Machine(Record):
+    """``load`` is the one-minute load average at the run's end, where the system keeps one."""
+
+    description: str
+    cores: int
+    load: float | None
+    versions: dict[str, str]
+
+
+class Run(Outcome):
+    """One file under runs/."""
+
+    format_version: Literal[1] = 1
+    identity: Identity
+    machine: Machine | None = None
+
+
+class Subject(Record):
+    """An instance. ``solution_cost`` is that of a .sol file beside it that passed the check."""
+
+    name: str
+    nodes: int
+    solution_cost: float | None = None
+    solution_faults: tuple[str, ...] = ()
+
+
+class Manifest(Record):
+    """study.json: which of the folder's runs make up the study that was last started there."""
+
+    format_version: Literal[1] = 1
+    settings: Settings
+    instances: tuple[Subject, ...]
+    methods: dict[Experiment, tuple[Method, ...]]
+    runs: tuple[Identity, ...]
+
+
+def digest(*parts: bytes) -> str:
+    whole = hashlib.sha256()
+    for part in parts:
+        whole.update(hashlib.sha256(part).digest())
+    return whole.hexdigest()[:20]

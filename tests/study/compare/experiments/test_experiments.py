@@ -1,0 +1,129 @@
+"""The figures of a study, against exhaustive search and against the commands that they mirror."""
+
+import itertools
+
+import dimod
+import numpy as np
+import pytest
+
+import qvrp
+from qvrp.qubo import pricing_qubo
+from qvrp.study.compare.experiments import solver_runs
+from qvrp.study.compare.experiments.frozen import best_encodable
+from qvrp.study.compare.experiments.paired import reads_to_solution, score
+from tests.oracles import all_routes, exhaustive_optimum, random_pricing_problem
+from tests.studies import NEAL, rows_of, tiny
+
+pytestmark = pytest.mark.usefixtures("made")
+
+
+def test_pricing_counts_are_those_of_bound():
+    study = qvrp.compare(tiny(), backends=NEAL, experiments=["pricing"], seeds=1, seed=3)
+    ours, alone = (qvrp.bound(tiny(), backend=backend, seed=3) for backend in (NEAL, "none"))
+    (row,) = rows_of(study, "pricing", NEAL)
+    assert (row.model, row.variables, row.samples) == (
+        "moves",
+        ours.pricing.max_variables,
+        ours.pricing.samples,
+    )
+    assert row.saved_share == 1 - ours.pricing.exact_calls / alone.pricing.exact_calls
+    assert row.lp_at_handover == ours.lp_at_handover
+    assert row.device_seconds + row.overhead_seconds == pytest.approx(row.method_seconds)
+    assert [summary.backend for summary in study.summaries] == [
+        NEAL,
+        "random,variables=6,num_reads=10",
+        "random:sparse,variables=6,num_reads=10",
+        "labeling heuristic",
+        "none",
+    ]
+
+
+def test_separation_bounds_are_valid_and_the_ratios_follow_from_them():
+    study = qvrp.compare(tiny(), backends=NEAL, experiments=["separation"], seeds=1)
+    optimum, before = exhaustive_optimum(tiny()), qvrp.bound(tiny(), backend="none").lower_bound
+    (exact,) = rows_of(study, "separation", "exact CP-SAT")
+    assert exact.lower_bound > before + 1
+    assert len(study.rows) == 6
+    for row in study.rows:
+        assert row.optimum == optimum >= row.lower_bound - 1e-6
+        gain = row.lower_bound - before
+        assert row.gap_ratio == pytest.approx(1 - gain / (optimum - before), abs=1e-4)
+        assert row.gain_share == pytest.approx(gain / (exact.lower_bound - before), abs=1e-4)
+
+
+def test_whole_solves_reach_the_optimum():
+    study = qvrp.compare(
+        tiny(), backends=[NEAL, "none"], experiments=["solve"], seeds=1, controls=0
+    )
+    assert [(row.backend, row.cost) for row in study.rows] == [
+        (backend, exhaustive_optimum(tiny())) for backend in (NEAL, "none")
+    ]
+    assert not study.verdicts
+
+
+def test_paired_back_ends_get_the_same_qubos_and_equally_many_samples():
+    backends = ["neal,num_reads=30", "tabu,variables=5,num_reads=8"]
+    study = qvrp.compare(tiny(), backends=backends, experiments=["paired"], seeds=2)
+    assert len(study.rows) == 8
+    ((_, variables, qubos, samples),) = {
+        (row.qubo_digest, row.variables, row.qubos, row.samples) for row in study.rows
+    }
+    assert variables <= 5 and samples == 8 * qubos > 0
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_optimum_of_a_frozen_qubo_is_the_best_of_all_its_states(seed):
+    problem = random_pricing_problem(seed, customers=5, rewards=False, penalties=False)
+    costs = all_routes(problem)
+    assert best_encodable(pricing_qubo("slots", problem)) == pytest.approx(min(0, *costs.values()))
+
+    qubo = pricing_qubo("moves", problem, variables=7, seed=seed)
+    states = np.array(list(itertools.product([0, 1], repeat=qubo.bqm.num_variables)), np.int8)
+    values = [min([0, *(costs.get(r, 0) for r in qubo.decode(row[None] > 0))]) for row in states]
+    optimum = best_encodable(qubo)
+    assert optimum == pytest.approx(min(values))
+    if optimum < 0:
+        answer = dimod.SampleSet.from_samples_bqm((states, list(qubo.bqm.variables)), qubo.bqm)
+        scored = score(qubo, answer, optimum, len(states), np.random.default_rng(0))
+        assert scored.optimal_share == np.isclose(values, optimum).mean()
+        assert scored.best_over_optimum == 1
+
+
+def test_reads_to_solution():
+    assert 0.5 ** reads_to_solution(0.5) == pytest.approx(0.01)
+    assert (reads_to_solution(1), reads_to_solution(0)) == (1, np.inf)
+
+
+def _with_solution(tmp_path, routes):
+    qvrp.write(tmp_path / "tiny.vrp", tiny())
+    qvrp.write(tmp_path / "tiny.sol", qvrp.Solution(routes=routes))
+    return tmp_path / "tiny.vrp"
+
+
+def test_a_feasible_but_dear_solution_file_is_not_taken_for_the_optimum(tmp_path):
+    path = _with_solution(tmp_path, [[1], [2], [3], [4], [5]])
+    (instance,) = qvrp.compare(path, backends="none", experiments=["separation"], seeds=1).instances
+    assert instance.solution_cost > instance.optimum == exhaustive_optimum(tiny())
+
+
+@pytest.mark.parametrize(("fleet", "source"), [({}, ".sol file"), ({"min_vehicles": 4}, None)])
+def test_a_solution_file_stands_in_for_a_solve_only_under_the_same_fleet_rule(
+    tmp_path, monkeypatch, fleet, source
+):
+    path = _with_solution(tmp_path, qvrp.solve(tiny(), backend="none").routes)
+    monkeypatch.setattr(solver_runs, "run_solve", None)  # so the solve fails
+    study = qvrp.compare(path, backends="none", experiments=["separation"], controls=False, **fleet)
+    assert study.instances[0].optimum_source == source
+    assert (study.rows[0].gap_ratio is None) == (source is None)
+
+
+def test_a_control_gets_the_cut_down_fractional_model_of_its_back_end():
+    class Small(dimod.RandomSampler):
+        max_variables = 4
+
+    study = qvrp.compare(
+        tiny(), backends=Small(), experiments=["separation"], separation_model="fractional", seeds=1
+    )
+    sizes = {row.backend: row.variables for row in study.rows if row.model}
+    assert list(sizes) == ["Small", "random (as Small)", "random:sparse (as Small)"]
+    assert max(sizes.values()) <= 4
