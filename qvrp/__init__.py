@@ -7,7 +7,7 @@ from qvrp.runtime.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from qvrp.formats import read, read_result, read_solution, write
-    from qvrp.problem import Instance, Solution
+    from qvrp.problem import Instance, Solution, VehicleType
     from qvrp.problem.result import BoundResult, Progress, Result
     from qvrp.qubo.model import PricingQubo, SeparationQubo
     from qvrp.report.comparison.api import compare
@@ -33,6 +33,7 @@ _HOMES = {
     "Result": "qvrp.problem.result",
     "SeparationQubo": "qvrp.qubo.model",
     "Solution": "qvrp.problem",
+    "VehicleType": "qvrp.problem",
     "bound": "qvrp.search.api",
     "check": "qvrp.study.check",
     "compare": "qvrp.report.comparison.api",
@@ -59,6 +60,7 @@ __all__ = [
     "Result",
     "SeparationQubo",
     "Solution",
+    "VehicleType",
     "bound",
     "check",
     "compare",

@@ -8,10 +8,10 @@ from pydantic import BaseModel, ValidationError
 
 from qvrp.formats.draft import check_size
 from qvrp.formats.text import quote
-from qvrp.problem.instance import explain
+from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _DEMANDS = re.compile(r'"demands"\s*:\s*\[([^\]]*)')
@@ -34,10 +34,10 @@ def parse_document(text: str) -> dict[str, Any]:
         raise InputError("the JSON is nested too deeply, or holds an overlong number") from None
     if not isinstance(fields, dict):
         raise InputError("the JSON must be one object, in curly brackets")
-    if (version := fields.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if (version := fields.pop("format_version", 1)) not in (1, FORMAT_VERSION):
         raise InputError(
             f"format_version is {quote(json.dumps(version))}, but this release of qvrp reads "
-            f"{FORMAT_VERSION}; a newer one may read it"
+            f"1 to {FORMAT_VERSION}; a newer one may read it"
         )
     return fields
 

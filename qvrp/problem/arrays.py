@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,43 +15,6 @@ Route = tuple[int, ...]
 
 #: One route a row, with the depot (0) in the first column and zeros after the last customer.
 RouteTable = NDArray[np.int16]
-
-
-def _read_only(dtype: type) -> PlainValidator:
-    def convert(value: Any) -> NDArray[Any]:
-        try:
-            array: NDArray[Any] = np.array(value, dtype=dtype, order="C")
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError("must hold numbers only, in rows of equal length") from None
-        array.flags.writeable = False
-        return array
-
-    return PlainValidator(convert)
-
-
-_AS_LISTS = PlainSerializer(lambda array: array.tolist(), when_used="json")
-FloatField = Annotated[Floats, _read_only(np.float64), _AS_LISTS]
-IntField = Annotated[Ints, _read_only(np.int64), _AS_LISTS]
-BoolField = Annotated[Bools, _read_only(np.bool_), _AS_LISTS]
-
-
-class ArrayModel(BaseModel):
-    """A frozen model whose array fields are read-only copies and compare by value."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and all(
-            np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else mine == theirs
-            for mine, theirs in (
-                (getattr(self, name), getattr(other, name)) for name in type(self).model_fields
-            )
-        )
-
-    def replace(self, **changes: Any) -> Self:
-        """A validated copy with other values for some fields."""
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return type(self)(**(fields | changes))
 
 
 def canonical(route: Route, symmetric: bool) -> Route:

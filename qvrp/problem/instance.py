@@ -1,160 +1,239 @@
-"""A capacitated vehicle routing instance."""
+"""A vehicle routing instance."""
 
 import math
-from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from qvrp.problem.arrays import ArrayModel, FloatField, Ints
-from qvrp.runtime.errors import InputError
-from qvrp.runtime.tolerances import LARGEST_EXACT_COST
+from qvrp.problem.arrays import Floats, Ints
+from qvrp.problem.costs import cost_unit
+from qvrp.problem.fleet import LARGEST, VehicleType
+from qvrp.problem.frozen import CheckedModel, FloatField, OpenField
+from qvrp.problem.labels import aligned
+from qvrp.problem.loads import WholeLoads, whole_loads
 
 MAX_NODES = 6000
 
-# Loads are summed in 64-bit integers, over all nodes and after a further scaling in labeling.
-_MAX_LOAD = 10**14
-_MAX_DISTANCE = 1e15
 
+class Instance(CheckedModel):
+    """Distances, demands and a fleet. The first ``depots`` nodes are depots.
 
-class Instance(ArrayModel):
-    """Distances, demands and a fleet. Index 0 is the depot.
+    Distances may be asymmetric, decimal and far from metric. The diagonal is ignored, and infinity
+    or None forbids an arc. A solution has between ``min_vehicles`` and ``vehicles`` routes, none of
+    them empty. ``capacity`` is short for a ``fleet`` of one unlimited type at each depot.
 
-    Distances may be asymmetric, decimal and far from metric; the diagonal is ignored. A solution
-    has between ``min_vehicles`` and ``vehicles`` routes, none of them empty. ``coordinates`` and
-    ``stop_names`` serve plots and printed routes only.
+    ``time_windows`` bound the start of each service, and at a depot leaving and returning. A
+    vehicle may wait. ``travel_times`` are by default the distances. Time costs nothing.
+
+    The rest serves output only: ``coordinates`` are longitude and latitude if ``geographic``, and
+    times are minutes after midnight if ``clock_times``.
     """
 
-    distances: FloatField
+    distances: OpenField
     demands: FloatField
-    capacity: float = Field(gt=0, allow_inf_nan=False)
+    capacity: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     vehicles: int | None = Field(default=None, ge=1)
     min_vehicles: int = Field(default=0, ge=0)
     name: str = ""
     coordinates: FloatField | None = None
     stop_names: tuple[str, ...] | None = None
+    depots: int = Field(default=1, ge=1)
+    time_windows: OpenField | None = None
+    service_times: FloatField | None = None
+    travel_times: OpenField | None = None
+    fleet: tuple[VehicleType, ...] | None = None
+    geographic: bool = False
+    clock_times: bool = False
 
-    def __init__(self, /, **fields: Any) -> None:
-        try:
-            super().__init__(**fields)
-        except ValidationError as error:
-            raise InputError(explain(error)) from None
+    @model_validator(mode="before")
+    @classmethod
+    def _align(cls, fields: Any) -> Any:
+        return aligned(fields) if isinstance(fields, dict) else fields
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_shapes()
-        self._check_distances()
+        self._check_fleet()
+        self._check_arcs(self.distances, "distance")
+        self._check_times()
         self._check_demands()
-        if self.vehicles is not None and self.min_vehicles > self.vehicles:
-            raise ValueError(
-                f"at least {self.min_vehicles} vehicles contradicts at most {self.vehicles}"
-            )
         return self
 
     def _check_shapes(self) -> None:
         if self.demands.ndim != 1 or not 2 <= len(self.demands) <= MAX_NODES:
             raise ValueError(f"demands must list the depot and then 1 to {MAX_NODES - 1} customers")
         nodes = len(self.demands)
-        if self.distances.shape != (nodes, nodes):
-            raise ValueError(
-                f"distances must be {nodes} by {nodes} to match the demands, "
-                f"not {self.distances.shape}"
-            )
+        if self.depots >= nodes:
+            raise ValueError(f"{self.depots} depots among {nodes} nodes leave no customer")
+        for name in ("distances", "travel_times"):
+            if (table := getattr(self, name)) is not None and table.shape != (nodes, nodes):
+                raise ValueError(
+                    f"{name} must be {nodes} by {nodes} to match the demands, not {table.shape}"
+                )
         if self.coordinates is not None and (
             self.coordinates.shape != (nodes, 2) or not np.isfinite(self.coordinates).all()
         ):
             raise ValueError(f"coordinates must be {nodes} pairs of finite numbers")
         if self.stop_names is not None and len(self.stop_names) != nodes:
             raise ValueError(f"stop_names must hold {nodes} names, the depot's first")
+        if self.time_windows is not None and self.time_windows.shape != (nodes, 2):
+            raise ValueError(f"time_windows must be {nodes} pairs of earliest and latest start")
+        if self.service_times is not None and self.service_times.shape != (nodes,):
+            raise ValueError(f"service_times must be {nodes} numbers, the depot's first")
 
-    def _check_distances(self) -> None:
-        self.distances.flags.writeable = True  # the array is this object's own copy
-        np.fill_diagonal(self.distances, 0.0)
-        self.distances.flags.writeable = False
-        sound = (self.distances >= 0) & (self.distances <= _MAX_DISTANCE)
+    def _check_fleet(self) -> None:
+        if self.capacity is None and not self.fleet:
+            raise ValueError("capacity: state one for all vehicles, or a fleet of vehicle types")
+        if self.capacity is not None and self.fleet is not None:
+            raise ValueError(
+                "state a capacity or a fleet, not both: each type has its own capacity"
+            )
+        for index, vehicle in enumerate(self.vehicle_types):
+            if vehicle.depot >= self.depots:
+                raise ValueError(
+                    f"{self.vehicle_label(index)} starts at node {vehicle.depot}, which is no "
+                    f"depot: depots is {self.depots}, and they are numbered from 0"
+                )
+        if self.vehicles is not None and self.min_vehicles > self.vehicles:
+            raise ValueError(
+                f"at least {self.min_vehicles} vehicles contradicts at most {self.vehicles}"
+            )
+
+    def _check_arcs(self, table: Floats, what: str) -> None:
+        table.flags.writeable = True  # the array is this object's own copy
+        np.fill_diagonal(table, 0.0)
+        table.flags.writeable = False
+        sound = ((table >= 0) & (table <= LARGEST)) | (table == np.inf)
         if not sound.all():
             tail, head = map(int, np.unravel_index(sound.argmin(), sound.shape))
             raise ValueError(
-                f"the distance from {self.label(tail)} to {self.label(head)} is "
-                f"{self.distances[tail, head]:g}; it must lie between 0 and {_MAX_DISTANCE:g}"
+                f"the {what} from {self.label(tail)} to {self.label(head)} is "
+                f"{table[tail, head]:g}; it must lie between 0 and {LARGEST:g}, "
+                "or be inf (null in JSON) to forbid the arc"
             )
 
+    def _check_times(self) -> None:
+        if self.travel_times is not None:
+            self._check_arcs(self.travel_times, "travel time")
+        for node, service in enumerate(self.services.tolist()):
+            if not 0 <= service <= LARGEST:
+                raise ValueError(
+                    f"{self.label(node)} has service time {service:g}; "
+                    f"it must lie between 0 and {LARGEST:g}"
+                )
+        for node, (earliest, latest) in enumerate(self.windows.tolist()):
+            if not 0 <= earliest <= min(latest, LARGEST) or math.isnan(latest):
+                raise ValueError(
+                    f"the time window of {self.label(node)} is {earliest:.15g} to {latest:.15g}; "
+                    "it must open at a time of 0 or more, and no later than it closes"
+                )
+
     def _check_demands(self) -> None:
-        if self.demands[0] != 0:
-            raise ValueError(f"the depot's demand must be 0, not {self.demands[0]:.15g}")
+        for demand in self.demands[: self.depots].tolist():
+            if demand != 0:
+                raise ValueError(f"the depot's demand must be 0, not {demand:.15g}")
+        largest = max(vehicle.capacity for vehicle in self.vehicle_types)
         for node, demand in enumerate(self.demands.tolist()):
             if not demand >= 0:
                 raise ValueError(
                     f"{self.label(node)} has demand {demand:.15g}; it must be 0 or more"
                 )
-            if _as_written(min(demand, 2 * self.capacity)) > _as_written(self.capacity):
-                raise ValueError(
-                    f"{self.label(node)} has demand {demand:.15g}, "
-                    f"above the capacity of {self.capacity:.15g}"
-                )
-        if self.load_limit > _MAX_LOAD:
+        too_large = self.demands / 2 > largest
+        if too_large.any() or (too_large := self.loads > self.load_limit).any():
+            node = int(too_large.argmax())
             raise ValueError(
-                "demands and capacity span more than 14 digits; round the demands to fewer decimals"
+                f"{self.label(node)} has demand {self.demands[node]:.15g}, above the "
+                f"{'largest ' * (self.capacity is None)}capacity of {largest:.15g}"
             )
 
     def label(self, node: int) -> str:
         """How messages call a node."""
-        text = f"customer {node}" if node else "the depot"
+        depot = f"depot {node}" if self.depots > 1 else "the depot"
+        text = f"customer {node}" if node >= self.depots else depot
         return f"{text} ({self.stop_names[node]})" if self.stop_names else text
+
+    def vehicle_label(self, index: int) -> str:
+        """How messages call a vehicle type."""
+        name = self.vehicle_types[index].name
+        return f"vehicle type {index} ({name})" if name else f"vehicle type {index}"
 
     @property
     def customers(self) -> int:
-        return len(self.demands) - 1
+        return len(self.demands) - self.depots
+
+    @property
+    def customer_nodes(self) -> range:
+        return range(self.depots, len(self.demands))
+
+    @cached_property
+    def vehicle_types(self) -> tuple[VehicleType, ...]:
+        """The fleet, however it was stated. A result's ``route_vehicles`` are places in it."""
+        if self.capacity is None:
+            return self.fleet or ()
+        return tuple(VehicleType(capacity=self.capacity, depot=d) for d in range(self.depots))
+
+    @property
+    def times(self) -> Floats:
+        """The travel times, stated or not."""
+        return self.distances if self.travel_times is None else self.travel_times
+
+    @cached_property
+    def services(self) -> Floats:
+        """The service times, stated or not. That of a depot is spent before leaving it."""
+        return np.zeros(len(self.demands)) if self.service_times is None else self.service_times
+
+    @cached_property
+    def windows(self) -> Floats:
+        """The time windows, stated or not."""
+        always = np.broadcast_to([0.0, np.inf], (len(self.demands), 2))
+        return always if self.time_windows is None else self.time_windows
 
     @cached_property
     def symmetric(self) -> bool:
         return bool(np.array_equal(self.distances, self.distances.T))
 
     @cached_property
-    def cost_ceiling(self) -> float:
-        """No solution costs more: each customer is left once, and entered from the depot or not."""
-        return float(self.distances[1:].max(axis=1).sum() + self.distances[0].sum())
+    def cost_unit(self) -> float | None:
+        """Every solution costs a whole number of these."""
+        fixed = np.array([vehicle.fixed_cost for vehicle in self.vehicle_types])
+        rates = {vehicle.distance_cost for vehicle in self.vehicle_types}
+        rows = (row[row < np.inf] * rate for rate in sorted(rates) for row in self.distances)
+        return cost_unit(chain([fixed], rows))
 
-    @cached_property
+    @property
     def integer_costs(self) -> bool:
-        """Whether every solution's cost is an integer that floats hold with room to spare."""
-        whole = all((row == np.floor(row)).all() for row in self.distances)
-        return whole and self.cost_ceiling <= LARGEST_EXACT_COST
+        return self.cost_unit == 1
 
     @cached_property
-    def _whole_loads(self) -> tuple[list[int], int]:
-        amounts = [_as_written(amount) for amount in (self.capacity, *self.demands.tolist())]
-        scale = math.lcm(*(amount.denominator for amount in amounts))
-        limit, *loads = (int(amount * scale) for amount in amounts)
-        divisor = math.gcd(limit, *loads)
-        loads = [load // divisor for load in loads]
-        limit //= divisor
-        # A capacity that stands for "unlimited" says no more than the total demand does.
-        return loads, limit if limit <= _MAX_LOAD else max(1, min(limit, sum(loads)))
+    def cost_ceiling(self) -> float:
+        """No solution costs more: each customer is left once, and entered from a depot or not."""
+        longest = self.distances.max(axis=1, where=self.distances < np.inf, initial=0.0)
+        fleet, first = self.vehicle_types, self.depots
+        length = longest[first:].sum() + self.customers * longest[:first].max()
+        fixed = self.customers * max(vehicle.fixed_cost for vehicle in fleet)
+        return float(fixed + length * max(vehicle.distance_cost for vehicle in fleet))
+
+    @cached_property
+    def _whole_loads(self) -> WholeLoads:
+        capacities = [vehicle.capacity for vehicle in self.vehicle_types]
+        return whole_loads(self.demands.tolist(), capacities)
 
     @cached_property
     def loads(self) -> Ints:
-        """The demands as whole numbers, in the largest unit that also measures the capacity."""
-        loads = np.array(self._whole_loads[0], np.int64)
+        """The demands as whole numbers."""
+        loads = np.array(self._whole_loads.loads, np.int64)
         loads.flags.writeable = False
         return loads
 
     @property
+    def load_limits(self) -> list[int]:
+        """The capacity of each vehicle type in the unit of ``loads``."""
+        return self._whole_loads.limits.copy()
+
+    @property
     def load_limit(self) -> int:
-        """The capacity in the unit of ``loads``."""
-        return self._whole_loads[1]
-
-
-def _as_written(amount: float) -> Fraction:
-    """The decimal that the user meant: 0.1 + 0.2 is three tenths."""
-    return Fraction(int(amount)) if amount.is_integer() else Fraction(f"{amount:.14g}")
-
-
-def explain(error: ValidationError) -> str:
-    """Pydantic's first complaint as one plain sentence."""
-    first = error.errors()[0]
-    message = first["msg"].removeprefix("Value error, ")
-    place = ".".join(map(str, first["loc"]))
-    return f"{place}: {message}" if place else message
+        """The largest of them."""
+        return max(self._whole_loads.limits)

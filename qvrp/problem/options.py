@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from qvrp.problem.instance import explain
+from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
 
 
@@ -16,6 +16,7 @@ class Options(BaseModel):
     backend: Any = "neal"
     pricing_backend: Any = None
     separation_backend: Any = None
+    selection_backend: Any = None
     pricing_model: Literal["auto", "slots", "domain-wall", "moves"] = "auto"
     separation_model: Literal["auto", "fractional", "rounded"] = "auto"
     penalty: Literal["paper", "tight"] | float = "tight"
@@ -24,6 +25,7 @@ class Options(BaseModel):
     seed: int = Field(default=0, ge=0)
     time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")
+    heuristics: Literal["on", "off"] = "on"
     root_only: bool = False
     cuts: Literal["none", "capacity"] = "none"
 

@@ -8,11 +8,8 @@ import numpy as np
 from pydantic import model_validator
 
 from qvrp.problem.arrays import (
-    ArrayModel,
-    BoolField,
-    FloatField,
+    Bools,
     Floats,
-    IntField,
     Route,
     RouteTable,
     arc_sums,
@@ -20,11 +17,13 @@ from qvrp.problem.arrays import (
     count_touches,
     to_table,
 )
+from qvrp.problem.frozen import ArrayModel, BoolField, FloatField, IntField
+from qvrp.problem.resources import Mileage, Timing
 from qvrp.runtime.tolerances import REDUCED_COST
 
 
 class PricingProblem(ArrayModel):
-    """All that a pricer or a QUBO model may read, at any node of the tree.
+    """All that a pricer or a QUBO model may read, at any node, for one vehicle type.
 
     A route's reduced cost is the sum of its ``arc_costs``, which hold every robust dual and are
     infinite on forbidden arcs; less ``rewards[k]`` if it visits any customer of ``reward_sets[k]``
@@ -35,6 +34,9 @@ class PricingProblem(ArrayModel):
     ``prices`` are the customers' duals, of any sign, and are already part of the arc costs.
     ``known_routes`` are elementary routes of the master, those of least reduced cost first.
     A route improves the master if its reduced cost is below ``-tolerance``.
+
+    A route must keep to the ``capacity``, and to the ``timing`` and ``mileage`` if there are any.
+    A customer may be too heavy for this type; its arcs are then forbidden.
     """
 
     arc_costs: FloatField
@@ -48,6 +50,9 @@ class PricingProblem(ArrayModel):
     penalties: FloatField
     known_routes: tuple[Route, ...] = ()
     tolerance: float = REDUCED_COST
+    timing: Timing | None = None
+    mileage: Mileage | None = None
+    vehicle: int = 0
 
     @model_validator(mode="before")
     @classmethod
@@ -75,7 +80,20 @@ class PricingProblem(ArrayModel):
 
     @cached_property
     def symmetric(self) -> bool:
-        return bool(np.array_equal(self.arc_costs, self.arc_costs.T))
+        """Whether every route can be driven backwards at the same cost."""
+        mirrored = np.array_equal(self.arc_costs, self.arc_costs.T)
+        return mirrored and all(limit.symmetric for limit in self.limits)
+
+    @property
+    def limits(self) -> list[Timing | Mileage]:
+        return [limit for limit in (self.timing, self.mileage) if limit is not None]
+
+    def within_limits(self, table: RouteTable) -> Bools:
+        """Which routes keep to the timing and the mileage, whatever they carry."""
+        sound = np.ones(len(table), np.bool_)
+        for limit in self.limits:
+            sound &= limit.allows(table)
+        return sound
 
     def cut_costs(self, table: RouteTable) -> Floats:
         """Each route's penalties, less its rewards."""
@@ -87,8 +105,9 @@ class PricingProblem(ArrayModel):
         return costs
 
     def reduced_costs(self, routes: Sequence[Route] | RouteTable) -> Floats:
-        """Exact reduced costs; infinite for an empty or overloaded route or a forbidden arc."""
+        """Exact reduced costs; infinite for a route that is empty or infeasible."""
         table = routes if isinstance(routes, np.ndarray) else to_table(routes)
         costs = arc_sums(self.arc_costs, table) + self.cut_costs(table)
         costs[(table[:, 1] == 0) | (self.demands[table].sum(axis=1) > self.capacity)] = np.inf
+        costs[~self.within_limits(table)] = np.inf
         return costs

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from qvrp.problem import Route
 from qvrp.runtime.stop import StopReason
@@ -24,6 +24,7 @@ class Progress(_Record):
     nodes: int
     open_nodes: int
     routes: tuple[Route, ...] | None = None
+    route_vehicles: tuple[int, ...] | None = None
 
 
 class _SubproblemReport(_Record):
@@ -53,8 +54,21 @@ class SeparationReport(_SubproblemReport):
     heuristic_cuts: int
 
 
+class SelectionReport(_SubproblemReport):
+    """The counts are of solutions that became the incumbent."""
+
+    sampler_solutions: int
+    heuristic_solutions: int
+
+
+def _no_selection() -> SelectionReport:
+    counts = dict.fromkeys(SelectionReport.model_fields, 0)
+    unused = {"backend": "none", "backend_kind": "none", "model": None, "sampler_failure": None}
+    return SelectionReport.model_validate(counts | unused | {"device": {}})
+
+
 class _RunResult(_Record):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     instance: str
     backend: str
     simulated: bool
@@ -66,7 +80,11 @@ class _RunResult(_Record):
 
 
 class Result(_RunResult):
-    """The outcome of ``solve``. ``lower_bound`` is None only for an infeasible instance."""
+    """The outcome of ``solve``. ``lower_bound`` is None only for an infeasible instance.
+
+    ``route_vehicles`` holds each route's place in the fleet, and ``schedules`` the start of each
+    of its services. Version 1 knew one vehicle type, and stored no schedules.
+    """
 
     status: Status
     cost: int | float | None
@@ -77,12 +95,19 @@ class Result(_RunResult):
     infeasibility: str | None
     seconds_by_part: dict[str, float]
     history: tuple[Progress, ...]
+    route_vehicles: tuple[int, ...] = Field(
+        default_factory=lambda read: (0,) * len(read.get("routes", ()))
+    )
+    schedules: tuple[tuple[float, ...], ...] = ()
+    selection: SelectionReport = Field(default_factory=_no_selection)
+    resumed: bool = False
 
 
 class BoundResult(_RunResult):
     """The outcome of ``bound``. ``lower_bound`` is valid even if the run was stopped.
 
-    ``lp_at_handover`` is the master's value when the back end first found no route; it is no bound.
+    ``lp_at_handover`` is the master's value when the back end first found no route, and
+    ``lp_value`` its last value, even if the run was stopped. Neither is a bound.
     """
 
     status: Literal["converged", "stopped", "infeasible"]
@@ -90,3 +115,4 @@ class BoundResult(_RunResult):
     bound_before_cuts: float | None
     lp_at_handover: float | None
     cuts: int
+    lp_value: float | None = None

@@ -6,11 +6,8 @@ from typing import Literal
 import numpy as np
 
 from qvrp.problem.arrays import (
-    ArrayModel,
     Bools,
-    FloatField,
     Floats,
-    IntField,
     Ints,
     Route,
     arc_flows,
@@ -18,6 +15,7 @@ from qvrp.problem.arrays import (
     count_touches,
     to_table,
 )
+from qvrp.problem.frozen import ArrayModel, FloatField, IntField
 from qvrp.runtime.tolerances import CUT_VIOLATION
 
 #: "route" counts the routes that touch a set, as the paper does. "edge" counts every entry into
@@ -30,6 +28,9 @@ class SeparationProblem(ArrayModel):
 
     In the tree a route may visit a customer more than once (an ng-route). Sets are rows of flags
     over all nodes, with the depot's flag off.
+
+    ``capacity`` is that of the largest vehicle. A fleet that has only so many of those lists the
+    ``capacities`` of its single vehicles, the largest first; past the list, the last one repeats.
     """
 
     routes: tuple[Route, ...]
@@ -37,6 +38,7 @@ class SeparationProblem(ArrayModel):
     demands: IntField
     capacity: int
     form: CutForm = "route"
+    capacities: tuple[int, ...] = ()
 
     @property
     def customers(self) -> int:
@@ -49,8 +51,11 @@ class SeparationProblem(ArrayModel):
         return flows + flows.T
 
     def vehicles_needed(self, sets: Bools) -> Ints:
-        """The right-hand sides: ceil(D(S) / K)."""
-        needed: Ints = -(-(sets @ self.demands) // self.capacity)
+        """The right-hand sides: ceil(D(S) / K), or as many of the largest vehicles as it takes."""
+        loads, room = sets @ self.demands, np.cumsum((0, *self.capacities))
+        last = self.capacities[-1] if self.capacities else self.capacity
+        beyond = -(-np.maximum(loads - room[-1], 0) // last)
+        needed: Ints = np.searchsorted(room, np.minimum(loads, room[-1])) + beyond
         return needed
 
     def violations(self, sets: Bools) -> Floats:

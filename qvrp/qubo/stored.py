@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from qvrp.problem import PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Bools
-from qvrp.problem.instance import explain
+from qvrp.problem.frozen import explain
 from qvrp.qubo import SEPARATION_MODELS, PricingQubo, SeparationQubo, pricing_qubo
 from qvrp.qubo.model import read_bits
 from qvrp.qubo.pricing.edits import Edit

@@ -1,5 +1,17 @@
 """Every numerical tolerance of the solver."""
 
+#: Demands and capacities with no more decimals than this add up exactly, as written.
+EXACT_DECIMALS = 6
+
+#: With longer ones, such as 1/6 or a float32, a load may pass the capacity by this share.
+OVERLOAD = 1.5e-7
+
+#: A time, a duration or a distance may pass its limit by this share: the noise of float sums.
+LATENESS = 1e-11
+
+#: A cost this close to a short decimal, as a share of it, is that decimal.
+DECIMAL_NOISE = 1e-15
+
 #: With decimal costs, "optimal" means that no solution is cheaper by this share of the cost.
 RELATIVE_GAP = 1e-7
 

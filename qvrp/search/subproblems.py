@@ -8,7 +8,7 @@ import numpy as np
 
 from qvrp.master.lp.interface import NumericalTrouble
 from qvrp.pricing.labeling import PATIENCE, LabelingPricer, elementary_heuristic
-from qvrp.problem import Instance, PricingProblem, SeparationProblem
+from qvrp.problem import Instance, PricingProblem, SelectionProblem, SeparationProblem, Solution
 from qvrp.problem.arrays import Bools
 from qvrp.problem.options import Options
 from qvrp.runtime.stop import Stop, TooHard
@@ -39,6 +39,7 @@ class RecordedPricing(NamedTuple):
 class Subproblems(NamedTuple):
     pricing: list[RecordedPricing]
     separation: list[SeparationProblem]
+    selection: list[SelectionProblem]
 
 
 def record(
@@ -48,20 +49,23 @@ def record(
     cuts: bool = False,
     branches: int = 0,
     time_limit: float | None = None,
+    known: Solution | None = None,
     enough: Callable[[Subproblems], bool] = lambda _: False,
 ) -> Subproblems:
     """Column generation from single-customer routes, then the paper's cuts, then a dive.
 
     The dive forbids and forces edges by turns. ``seed`` chooses among the fractional ones; where
     the solution is whole, it takes one of its edges. A run that meets a limit is returned as far as
-    it got, with a warning.
+    it got, with a warning. The selection problems hold the ``known`` solution among their routes.
     """
-    stop, recorded = Stop(), Subproblems([], [])
+    stop, recorded = Stop(), Subproblems([], [], [])
 
     def search() -> None:
-        for found in _subproblems(instance, seed, stop, cuts, branches):
+        for found in _subproblems(instance, seed, stop, cuts, branches, known):
             if isinstance(found, RecordedPricing):
                 recorded.pricing.append(found)
+            elif isinstance(found, SelectionProblem):
+                recorded.selection.append(found)
             else:
                 recorded.separation.append(found)
             if enough(recorded):
@@ -79,13 +83,16 @@ def record(
         logging.getLogger("qvrp").warning(
             "the recorded run ended after %d pricing rounds: %s", len(recorded.pricing), stopped
         )
-    return Subproblems(recorded.pricing.copy(), recorded.separation.copy())
+    return Subproblems(
+        recorded.pricing.copy(), recorded.separation.copy(), recorded.selection.copy()
+    )
 
 
 def _subproblems(
-    instance: Instance, seed: int, stop: Stop, cuts: bool, branches: int
-) -> Iterator[RecordedPricing | SeparationProblem]:
+    instance: Instance, seed: int, stop: Stop, cuts: bool, branches: int, known: Solution | None
+) -> Iterator[RecordedPricing | SeparationProblem | SelectionProblem]:
     proof, rng = Proof(Incumbent(instance)), np.random.default_rng(seed)
+    proof.incumbent.offer(known.routes if known else None)
     settings = Settings(instance, Options(backend="none", seed=seed))
     solver = NodeSolver(settings, proof, Observer(proof), stop)
     relaxation = solver.relax(Node.root(instance, 1, instance.min_vehicles, ()))
@@ -118,7 +125,7 @@ def _edges(relaxation: Relaxation) -> Bools:
 
 def _converge(
     relaxation: Relaxation, stop: Stop, stage: Stage
-) -> Iterator[RecordedPricing | SeparationProblem]:
+) -> Iterator[RecordedPricing | SeparationProblem | SelectionProblem]:
     instance, master = relaxation.instance, relaxation.master
     heuristic = elementary_heuristic(relaxation.labeler, instance.customers + 1)
     while True:
@@ -133,3 +140,4 @@ def _converge(
             break
     if not master.artificial:
         yield relaxation.separation_problem("route")
+        yield relaxation.selection_problem()

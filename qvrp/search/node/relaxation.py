@@ -8,8 +8,9 @@ from qvrp.master.duals import lagrangian_bound, pricing_problem
 from qvrp.master.lp.choice import open_lp
 from qvrp.master.restricted import Contents, Master
 from qvrp.pricing.labeler import Labeler
-from qvrp.problem import CutForm, PricingProblem, Route, SeparationProblem
-from qvrp.problem.arrays import Floats, to_routes
+from qvrp.pricing.neighbourhoods import is_elementary
+from qvrp.problem import CutForm, PricingProblem, Route, SelectionProblem, SeparationProblem
+from qvrp.problem.arrays import Floats, arc_sums, canonical, to_routes, to_table
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.search.node.data import Node
@@ -116,6 +117,27 @@ class Relaxation:
             demands=self.instance.loads,
             capacity=self.instance.load_limit,
             form=form,
+        )
+
+    def selection_problem(self) -> SelectionProblem:
+        """The master's elementary routes and those of the incumbent."""
+        master, instance = self.master, self.instance
+        listed = zip(to_routes(master.table), master.values.tolist(), strict=True)
+        values = {canonical(r, instance.symmetric): x for r, x in listed if is_elementary(r)}
+        known = [canonical(route, instance.symmetric) for route in self._proof.incumbent.routes]
+        values = dict.fromkeys(known, 0.0) | values
+        routes, most = tuple(values), instance.vehicles or instance.customers
+        return SelectionProblem(
+            routes=routes,
+            vehicles=np.zeros(len(routes)),
+            costs=arc_sums(instance.distances, to_table(routes)),
+            values=list(values.values()),
+            reduced_costs=self.pricing_problem().reduced_costs(routes),
+            customers=instance.customers,
+            counts=(most,),
+            least_routes=instance.min_vehicles,
+            most_routes=most,
+            known=tuple(range(len(known))),
         )
 
     def _known_routes(self) -> tuple[Route, ...]:

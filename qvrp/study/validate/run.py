@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from qvrp.problem import Instance
-from qvrp.problem.instance import explain
+from qvrp.problem.frozen import explain
 from qvrp.qubo.pricing.penalties import Penalty
 from qvrp.runtime.errors import InputError, Interrupted
 from qvrp.runtime.stop import Stop

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from qvrp.formats.text import naming, read_text
-from qvrp.problem.instance import explain
+from qvrp.problem.frozen import explain
 from qvrp.problem.options import Options
 from qvrp.runtime.errors import InputError
 

@@ -1,0 +1,98 @@
+"""Frozen pydantic models that hold arrays."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+
+from qvrp.problem.arrays import Bools, Floats, Ints
+from qvrp.runtime.errors import InputError
+
+
+def _read_only(dtype: type, none: float | None = None) -> PlainValidator:
+    def convert(value: Any) -> NDArray[Any]:
+        try:
+            array: NDArray[Any] = np.array(value, dtype=dtype, order="C")
+            if none is not None and np.isnan(array).any():  # which is what None turns into
+                array[np.equal(np.array(value, dtype=object), np.array(None))] = none
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError("must hold numbers only, in rows of equal length") from None
+        array.flags.writeable = False
+        return array
+
+    return PlainValidator(convert)
+
+
+def _with_nulls(array: Floats) -> Any:
+    endless = array == np.inf
+    return (np.where(endless, np.array(None), array) if endless.any() else array).tolist()
+
+
+_AS_LISTS = PlainSerializer(lambda array: array.tolist(), when_used="json")
+FloatField = Annotated[Floats, _read_only(np.float64), _AS_LISTS]
+IntField = Annotated[Ints, _read_only(np.int64), _AS_LISTS]
+BoolField = Annotated[Bools, _read_only(np.bool_), _AS_LISTS]
+
+#: Floats among which None stands for infinity, as it does in JSON.
+OpenField = Annotated[
+    Floats, _read_only(np.float64, np.inf), PlainSerializer(_with_nulls, when_used="json")
+]
+
+
+class ArrayModel(BaseModel):
+    """A frozen model whose array fields are read-only copies and compare by value.
+
+    Every way to copy it with changes validates afresh, so nothing cached can outlive its source.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(
+            np.array_equal(mine, theirs)
+            if isinstance(mine, np.ndarray) or isinstance(theirs, np.ndarray)
+            else mine == theirs
+            for mine, theirs in zip(self._fields().values(), other._fields().values(), strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._fields().values()))
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with other values for some fields."""
+        return type(self)(**(self._fields() | changes))
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        return self.replace(**update or {})
+
+    def copy(self, *, update: Mapping[str, Any] | None = None, **_: Any) -> Self:
+        return self.replace(**update or {})
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return self.replace()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).model_validate, (self._fields(),)
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
+
+
+class CheckedModel(ArrayModel):
+    """One that users build, and that answers bad fields with an ``InputError``."""
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+
+
+def explain(error: ValidationError) -> str:
+    """Pydantic's first complaint as one plain sentence."""
+    first = error.errors()[0]
+    message = first["msg"].removeprefix("Value error, ")
+    place = ".".join(map(str, first["loc"]))
+    return f"{place}: {message}" if place else message

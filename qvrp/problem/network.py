@@ -1,0 +1,149 @@
+"""An instance as the solver sees it: for each vehicle type, its depot 0 and the customers 1..n."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from qvrp.problem.arrays import Bools, Floats, Ints, Route, RouteTable, arc_sums
+from qvrp.problem.instance import Instance
+from qvrp.problem.pricing import PricingProblem
+from qvrp.problem.resources import Mileage, Timing
+from qvrp.problem.tightening import tightened
+from qvrp.runtime.tolerances import LATENESS
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicle:
+    """A route's cost is the sum of its ``costs``, which are infinite on arcs that it cannot use.
+
+    Each arc at the depot bears half the fixed cost. An open route's way home is free.
+    """
+
+    costs: Floats
+    capacity: int
+    count: int  # never more than there can be routes
+    timing: Timing | None
+    mileage: Mileage | None
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether every route can be driven backwards at the same cost."""
+        limits = (limit for limit in (self.timing, self.mileage) if limit is not None)
+        mirrored = np.array_equal(self.costs, self.costs.T)
+        return mirrored and all(limit.symmetric for limit in limits)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """``vehicles`` follow the instance's fleet. Customer c is the instance's node c + offset."""
+
+    vehicles: tuple[Vehicle, ...]
+    loads: Ints
+    least_routes: int
+    most_routes: int
+    offset: int
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        most = min(instance.vehicles or instance.customers, instance.customers)
+        types = range(len(instance.vehicle_types))
+        vehicles = tuple(_vehicle(instance, index, most) for index in types)
+        most = min(most, sum(vehicle.count for vehicle in vehicles))
+        offset = instance.depots - 1
+        return cls(vehicles, instance.loads[offset:], instance.min_vehicles, most, offset)
+
+    @property
+    def customers(self) -> int:
+        return len(self.loads) - 1
+
+    @cached_property
+    def capacity(self) -> int:
+        """Of the largest vehicle that exists."""
+        return max((vehicle.capacity for vehicle in self.vehicles if vehicle.count), default=1)
+
+    @cached_property
+    def cheapest(self) -> Floats:
+        """The least that any type pays for each arc."""
+        costs = self.vehicles[0].costs
+        for vehicle in self.vehicles[1:]:
+            costs = np.minimum(costs, vehicle.costs)
+        return costs
+
+    def costs(self, table: RouteTable, types: Ints) -> Floats:
+        costs = np.empty(len(table))
+        for index, vehicle in enumerate(self.vehicles):
+            mine = types == index
+            costs[mine] = arc_sums(vehicle.costs, table[mine])
+        return costs
+
+    def feasible(self, table: RouteTable, index: int) -> Bools:
+        vehicle = self.vehicles[index]
+        sound = self.loads[table].sum(axis=1) <= vehicle.capacity
+        for limit in (vehicle.timing, vehicle.mileage):
+            if limit is not None:
+                sound &= limit.allows(table)
+        return np.asarray(sound & (arc_sums(vehicle.costs, table) < np.inf))
+
+    def pricing_problem(self, index: int, **fields: Any) -> PricingProblem:
+        """That of one vehicle type. Without ``arc_costs`` among the fields, every dual is 0."""
+        vehicle = self.vehicles[index]
+        return PricingProblem(
+            **{"arc_costs": vehicle.costs} | fields,
+            demands=self.loads,
+            capacity=vehicle.capacity,
+            timing=vehicle.timing,
+            mileage=vehicle.mileage,
+            vehicle=index,
+        )
+
+    def to_instance(self, routes: Iterable[Sequence[int]]) -> list[Route]:
+        return [tuple(stop + self.offset for stop in route) for route in routes]
+
+    def from_instance(self, routes: Iterable[Sequence[int]]) -> list[Route]:
+        return [tuple(stop - self.offset for stop in route) for route in routes]
+
+
+def _vehicle(instance: Instance, index: int, most_routes: int) -> Vehicle:
+    kind, capacity = instance.vehicle_types[index], instance.load_limits[index]
+    nodes = np.array([kind.depot, *instance.customer_nodes])
+
+    def own(table: Floats) -> Floats:
+        if instance.depots == 1 and kind.returns:
+            return table  # a large matrix is worth sharing
+        table = table[np.ix_(nodes, nodes)]
+        table[:, 0] = table[:, 0] if kind.returns else 0.0
+        return table
+
+    lengths, times = own(instance.distances), own(instance.times)
+    usable = (lengths < np.inf) & (times < np.inf) & (kind.count != 0)
+    heavy = instance.loads[nodes] > capacity
+    usable[heavy] = usable[:, heavy] = False
+    timing = mileage = None
+    if kind.max_distance is not None:
+        mileage = Mileage(legs=lengths, limit=kind.max_distance * (1 + LATENESS))
+    if instance.time_windows is not None or kind.max_duration is not None:
+        earliest, latest = instance.windows[nodes].T * [[1], [1 + LATENESS]]
+        timing = Timing(
+            legs=instance.services[nodes, None] + times,
+            earliest=earliest,
+            latest=latest,
+            closing=latest[0] if kind.returns and latest[0] < np.inf else None,
+            max_duration=kind.max_duration and kind.max_duration * (1 + LATENESS),
+        )
+    if timing or mileage:
+        usable, timing = tightened(usable, timing, mileage)
+    np.fill_diagonal(usable, True)
+
+    costs = lengths
+    if kind.distance_cost != 1 or kind.fixed_cost or not usable.all():
+        costs = np.multiply(
+            kind.distance_cost, lengths, where=usable, out=np.full(usable.shape, np.inf)
+        )
+        costs[0, 1:] += kind.fixed_cost / 2
+        costs[1:, 0] += kind.fixed_cost / 2
+        costs.flags.writeable = False
+    count = most_routes if kind.count is None else min(kind.count, most_routes)
+    return Vehicle(costs, capacity, count, timing, mileage)

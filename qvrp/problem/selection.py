@@ -1,0 +1,47 @@
+"""The selection problem: choose among known routes so that each customer is served once."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from qvrp.problem.arrays import Bools, Floats, Route, to_table
+from qvrp.problem.frozen import ArrayModel, FloatField, IntField
+
+
+class SelectionProblem(ArrayModel):
+    """Distinct elementary routes, each feasible for its place in ``vehicles``, at true ``costs``.
+
+    A solution uses at most ``counts[k]`` routes of type k, and between ``least_routes`` and
+    ``most_routes`` in all. ``values`` and ``reduced_costs`` are those of the master's LP.
+    ``known`` lists the places of the routes of a known solution, if there is one.
+    """
+
+    routes: tuple[Route, ...]
+    vehicles: IntField
+    costs: FloatField
+    values: FloatField
+    reduced_costs: FloatField
+    customers: int
+    counts: tuple[int, ...]
+    least_routes: int
+    most_routes: int
+    known: tuple[int, ...] = ()
+
+    @cached_property
+    def visits(self) -> Bools:
+        """A row for each route, with a flag for each node but the depot's."""
+        visits = np.zeros((len(self.routes), self.customers + 1), np.bool_)
+        np.put_along_axis(visits, to_table(self.routes), True, axis=1)
+        visits[:, 0] = False
+        return visits
+
+    def true_costs(self, choices: Sequence[Sequence[int]]) -> Floats:
+        """The cost of each choice of places; infinite for one that is no solution."""
+        return np.array([self._true_cost(list(choice)) for choice in choices])
+
+    def _true_cost(self, choice: list[int]) -> float:
+        used = np.bincount(self.vehicles[choice], minlength=len(self.counts))
+        fleet = self.least_routes <= len(choice) <= self.most_routes and (used <= self.counts).all()
+        once = (self.visits[choice, 1:].sum(axis=0) == 1).all()
+        return float(self.costs[choice].sum()) if fleet and once else np.inf
