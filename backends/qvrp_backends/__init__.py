@@ -12,6 +12,7 @@ from qvrp_backends.errors import (
     TooLargeError,
     UnavailableError,
 )
+from qvrp_backends.hints import Hints
 from qvrp_backends.registry import describe, get
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ __all__ = [
     "Backend",
     "CapReachedError",
     "DeviceError",
+    "Hints",
     "SpecError",
     "TooLargeError",
     "UnavailableError",

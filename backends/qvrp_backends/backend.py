@@ -4,7 +4,7 @@ import abc
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dimod
@@ -12,6 +12,7 @@ import numpy as np
 
 from qvrp_backends.description import Description, Kind
 from qvrp_backends.errors import CapReachedError, Stopped, TooLargeError
+from qvrp_backends.hints import Hints
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, no_samples, to_sampleset
 
@@ -22,11 +23,15 @@ _log = logging.getLogger("qvrp.backends")
 
 @dataclass(frozen=True)
 class Request:
-    """What one batch call asks for. All its randomness comes from ``rng``."""
+    """What one batch call asks for. All its randomness comes from ``rng``.
+
+    ``hints`` has an entry for each model that comes with the request.
+    """
 
     reads: int
     rng: np.random.Generator
     stop: Callable[[], bool]
+    hints: Sequence[Hints] = ()
 
     def seed(self) -> int:
         """A fresh seed in the range that every vendor's sampler accepts."""
@@ -77,7 +82,7 @@ class Backend(dimod.Sampler):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {"num_reads": [], "seed": []}
+        return {"num_reads": [], "seed": [], "hints": []}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -103,8 +108,10 @@ class Backend(dimod.Sampler):
         }
 
     def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
-        """Sample one model, with the ``seed`` and ``num_reads`` of ``sample_batch``."""
-        return self.sample_batch([bqm], **self.remove_unknown_kwargs(**parameters))[0]
+        """Sample one model, with the ``seed``, ``num_reads`` and ``hints`` of ``sample_batch``."""
+        known = self.remove_unknown_kwargs(**parameters)
+        hints = known.pop("hints", None)
+        return self.sample_batch([bqm], **known, hints=[hints])[0]
 
     def sample_batch(
         self,
@@ -113,15 +120,18 @@ class Backend(dimod.Sampler):
         seed: int | None = None,
         num_reads: int | None = None,
         stop: Callable[[], bool] | None = None,
+        hints: Sequence[Hints | None] | None = None,
     ) -> list[dimod.SampleSet]:
         """One sample set for each model, with its vartype and with columns in its order.
 
         A count of reads in the config string wins over ``num_reads``. Once ``stop`` returns true
-        the call ends early, and sample sets may be short or empty.
+        the call ends early, and sample sets may be short or empty. ``hints`` has an entry for each
+        model.
         """
         models = list(bqms)
         if num_reads is not None and num_reads < 1:
             raise ValueError(f"num_reads must be at least 1, not {num_reads}")
+        hinted = _checked(hints, models)
         largest = max((bqm.num_variables for bqm in models), default=0)
         if self.max_variables is not None and largest > self.max_variables:
             raise TooLargeError(
@@ -129,7 +139,7 @@ class Backend(dimod.Sampler):
                 f"{self.max_variables}; use a smaller model or a larger back end"
             )
         reads = self.num_reads or num_reads or DEFAULT_READS
-        request = Request(reads, np.random.default_rng(seed), stop or (lambda: False))
+        request = Request(reads, np.random.default_rng(seed), stop or (lambda: False), hinted)
         if request.stop():
             return [no_samples(bqm) for bqm in models]
         filled = [bqm for bqm in models if bqm.num_variables]
@@ -152,6 +162,19 @@ class Backend(dimod.Sampler):
         """Sample models that fit and are not empty, passing each job through the meter."""
 
 
+def _checked(
+    hints: Sequence[Hints | None] | None, bqms: Sequence[dimod.BinaryQuadraticModel]
+) -> list[Hints]:
+    """The hints of the models that are not empty."""
+    given = [None] * len(bqms) if hints is None else hints
+    if len(given) != len(bqms):
+        raise ValueError(f"hints needs an entry for each of {len(bqms)} models, not {len(given)}")
+    pairs = [(entry or Hints(), bqm) for entry, bqm in zip(given, bqms, strict=True)]
+    for entry, bqm in pairs:
+        entry.check(bqm.variables)
+    return [entry for entry, bqm in pairs if bqm.num_variables]
+
+
 class LocalBackend(Backend):
     """A back end that takes the models of a batch in turn, on this computer."""
 
@@ -159,7 +182,10 @@ class LocalBackend(Backend):
         self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
     ) -> list[dimod.SampleSet]:
         with self._meter.local_job():
-            drawn = [None if request.stop() else self._draw(bqm, request) for bqm in bqms]
+            drawn = [
+                None if request.stop() else self._draw(bqm, replace(request, hints=[hints]))
+                for bqm, hints in zip(bqms, request.hints, strict=True)
+            ]
         return [
             no_samples(bqm) if bits is None else to_sampleset(bqm, bits)
             for bqm, bits in zip(bqms, drawn, strict=True)

@@ -14,7 +14,7 @@ from qvrp_backends import plugins
 from qvrp_backends.description import Settings
 from qvrp_backends.errors import SpecError, UnavailableError, missing_package
 from qvrp_backends.qaoa.settings import TOKEN_REMEDY
-from qvrp_backends.registry import BUILTINS, describe
+from qvrp_backends.registry import BUILTINS, YIELDING, describe
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,8 @@ _SHOWN: dict[str, tuple[str, tuple[str, ...]]] = {
     "qaoa:ibm": ("QAOA on IBM; qaoa:ibm_NAME names a device", _RUNTIME),
     "random": ("control: fair coins", ()),
     "random:sparse": ("control: about two ones a sample", ()),
+    "random:groups": ("control: one variable of each one-hot group", ()),
+    "random:descent": ("control: greedy descent from fair coins; also just descent", _SAMPLERS),
 }
 _TOKEN_CHECKS: dict[str, Callable[[], None]] = {"dwave": _dwave_token, "qaoa:ibm": _ibm_token}
 
@@ -89,7 +91,7 @@ def catalogue() -> Catalogue:
     for name, builtin in BUILTINS.items():
         found.options[name] = _own_options(builtin.settings)
     for name, point in sorted(plugins.installed().items()):
-        if name in BUILTINS or name == "none":
+        if name in BUILTINS.keys() - YIELDING or name == "none":
             clash = f"the plug-in {point.value} needs a name that is not built in"
             found.backends.append(Entry(point.value, "unknown", "plug-in", needs=clash))
             continue

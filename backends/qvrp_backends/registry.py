@@ -43,10 +43,10 @@ class Builtin:
 
 
 def _describe_classical(spec: Spec, settings: Settings) -> Description:
-    targets = ["sparse"] if spec.name == "random" else []
+    targets = ["sparse", "groups", "descent"] if spec.name == "random" else []
     if spec.target is not None and spec.target not in targets:
         raise unknown(f"a target of {spec.name}", spec.target, targets)
-    if "ones" in spec.options and spec.target is None:
+    if "ones" in spec.options and spec.name == "random" and spec.target is None:
         raise SpecError("the option ones belongs to random:sparse")
     return settings.describe(spec)
 
@@ -61,8 +61,11 @@ BUILTINS = {
     "tabu": _classical(TabuSettings, "tabu:TabuBackend"),
     "dwave": Builtin(DWaveSettings, "qvrp_backends.dwave.backend:DWaveBackend", describe_dwave),
     "qaoa": Builtin(QaoaSettings, "qvrp_backends.qaoa.start:start", describe_qaoa),
-    "random": _classical(RandomSettings, "controls:RandomBackend"),
+    "random": _classical(RandomSettings, "controls:start_random"),
+    "descent": _classical(RandomSettings, "controls:DescentBackend"),
 }
+#: Plug-ins had these names first, and keep them. No plug-in can take ``random:descent``.
+YIELDING = {"descent"}
 
 
 def get(
@@ -105,14 +108,16 @@ def _find(spec: Spec) -> "Builtin | Plugin | None":
         if spec.target or spec.options:
             raise SpecError("the back end none takes no target and no options")
         return None
-    if spec.name in BUILTINS:
+    if spec.name in BUILTINS and spec.name not in YIELDING:
         return BUILTINS[spec.name]
     from qvrp_backends import plugins
 
     points = plugins.installed()
-    if spec.name not in points:
-        raise unknown("a back end", spec.name, dict.fromkeys([*BUILTINS, "none", *points]))
-    return plugins.Plugin(points[spec.name])
+    if spec.name in points:
+        return plugins.Plugin(points[spec.name])
+    if spec.name in BUILTINS:
+        return BUILTINS[spec.name]
+    raise unknown("a back end", spec.name, dict.fromkeys([*BUILTINS, "none", *points]))
 
 
 def _wrap(sampler: object) -> "Backend":

@@ -41,4 +41,6 @@ class TabuSettings(Settings):
 
 
 class RandomSettings(Settings):
-    ones: float = Field(default=2.0, gt=0, description="mean number of ones in a sparse sample")
+    ones: float = Field(
+        default=2.0, gt=0, description="mean ones of sparse coins; others are fair unless it is set"
+    )

@@ -13,7 +13,7 @@ from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, Floats, Ising, no_samples, to_sampleset
 from qvrp_backends.qaoa.angles import normalised, starting_angles
 from qvrp_backends.qaoa.circuit import build_circuit
-from qvrp_backends.qaoa.settings import QaoaSettings, family
+from qvrp_backends.qaoa.settings import QaoaSettings, family, layers_of
 
 
 class Device(Protocol):
@@ -33,7 +33,7 @@ class QaoaBackend(Backend):
     def __init__(self, description: Description, settings: QaoaSettings, target: str | None):
         self._device = _open_device((target or "aer").lower(), settings)
         super().__init__(description.limited(self._device.qubits, settings))
-        self._reps = settings.reps or (2 if family(target) == "aer" else 1)
+        self._reps = layers_of(settings, target)
         self._tuner = None
         if settings.tune != "none":
             from qvrp_backends.qaoa.tuning import Tuner

@@ -13,7 +13,7 @@ from qiskit_ibm_runtime import Sampler, fake_provider
 from qvrp_backends.backend import Request
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits
-from qvrp_backends.qaoa.ibm import RuntimeDevice, send
+from qvrp_backends.qaoa.device import ChipDevice
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import simulated_shots
 from qvrp_backends.spec import unknown
@@ -22,7 +22,7 @@ Use = tuple[str, tuple[int, ...]]
 """An instruction's name and its qubits."""
 
 
-class FakeDevice(RuntimeDevice):
+class FakeDevice(ChipDevice):
     def __init__(self, target: str, settings: QaoaSettings) -> None:
         chips = {
             chip.backend_name: chip
@@ -32,21 +32,18 @@ class FakeDevice(RuntimeDevice):
         if target not in chips:
             raise unknown("a fake device", target, sorted(chips))
         super().__init__(chips[target](), settings)
-        self._settings = settings
         self._errors: dict[Use, list[QuantumError]] = {}
         self._readout_errors = basic_device_readout_errors(target=self._chip.target)
 
-    def _job(
-        self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter
-    ) -> list[Bits]:
+    def run(self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter) -> list[Bits]:
         def gate_cost(circuit: QuantumCircuit) -> int:
             """Aer takes a density matrix, or one statevector for each shot if that is less."""
             states = 1 << len({qubit for gate in circuit.data for qubit in gate.qubits})
             return states * min(states, request.reads)
 
         with meter.local_job():
-            simulate = partial(_simulate, self.name, self._noise(circuits), self._settings)
-            return simulated_shots(simulate, circuits, gate_cost, request, self._timeout)
+            simulate = partial(_simulate, self._noise(circuits), self._settings)
+            return simulated_shots(simulate, circuits, gate_cost, request, self._settings.timeout)
 
     def _noise(self, circuits: Sequence[QuantumCircuit]) -> NoiseModel:
         """The errors of the instructions in use. A large chip's whole model takes seconds."""
@@ -75,7 +72,6 @@ class FakeDevice(RuntimeDevice):
 
 
 def _simulate(
-    name: str,
     noise: NoiseModel,
     settings: QaoaSettings,
     circuits: Sequence[QuantumCircuit],
@@ -84,4 +80,5 @@ def _simulate(
 ) -> list[Bits]:
     simulator = AerSimulator(noise_model=noise, max_parallel_threads=settings.threads)
     sampler = Sampler(mode=simulator, options={"simulator": {"seed_simulator": seed}})
-    return send(sampler, circuits, shots, name, settings.timeout)[0]
+    results = sampler.run(circuits, shots=shots).result()
+    return [result.data.meas.to_bool_array(order="little") for result in results]

@@ -7,13 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from qvrp_backends.description import Description
-from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.qaoa.settings import QaoaSettings, layers_of
 
 if TYPE_CHECKING:
     from qvrp_backends.backend import Backend
 
 
 def start(description: Description, settings: QaoaSettings, target: str | None) -> "Backend":
+    if layers_of(settings, target) == 0:
+        from qvrp_backends.qaoa.initial import InitialStateBackend
+
+        return InitialStateBackend(description, settings)
     if "qiskit" not in sys.modules and threading.current_thread() is not threading.main_thread():
         _load_qiskit_in_a_lasting_thread()
     from qvrp_backends.qaoa.backend import QaoaBackend
