@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Floats
+from qvrp.problem.fleet import LARGEST
+from qvrp.runtime.errors import InputError
 
-Rounding = Literal["nearest", "none"]
+Rounding = Literal["nearest", "none", "dimacs"]
 
 _EARTH_METRES = 6_371_008.8  # the mean radius
 
@@ -31,11 +33,20 @@ def nearest(lengths: Floats) -> Floats:
     return np.floor(lengths + 0.5)
 
 
+def tenths(lengths: Floats) -> Floats:
+    """Cut down to one decimal, as in the DIMACS challenge. The float nearest to 2.3 is 2.3."""
+    return np.floor(lengths * 10 + 1e-10) / 10
+
+
+_ROUNDINGS = {"nearest": nearest, "none": None, "dimacs": tenths}
+
+
 def rounded(given: Floats, rounding: Rounding | None) -> Floats:
     """Distances that a file spells out stay as they are, unless the user asks otherwise."""
-    if rounding != "nearest":
+    if rounding is None or (round_off := _ROUNDINGS[rounding]) is None:
         return given
-    return np.where(given < 0, given, nearest(given))  # -0.2 must still be refused
+    sound = (given >= 0) & (given <= LARGEST)  # -0.2 must still be refused
+    return np.where(sound, round_off(np.where(sound, given, 0.0)), given)
 
 
 def _squared(tails: Floats, heads: Floats) -> Floats:
@@ -100,15 +111,19 @@ EDGE_WEIGHT_TYPES = {
 
 def distance_matrix(points: Floats, metric: Metric, rounding: Rounding | None = None) -> Floats:
     """All distances between the points (rows). ``rounding`` overrides the metric's own."""
-    round_off = {None: metric.round, "nearest": nearest, "none": None}[rounding]
+    round_off = _ROUNDINGS[rounding] if rounding else metric.round
     axes = np.ascontiguousarray(points.T)
     matrix = np.empty((len(points), len(points)))
-    with np.errstate(all="ignore"):  # Instance refuses what overflows, and names the pair
+    with np.errstate(all="ignore"):
         for start in range(0, len(points), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             lengths = metric.measure(axes[:, rows, None], axes[:, None, :])
             matrix[rows] = round_off(lengths) if round_off else lengths
     np.fill_diagonal(matrix, 0.0)
+    if not matrix.max(initial=0.0) < np.inf:  # infinity would pass for a forbidden arc
+        raise InputError(
+            f"a coordinate of {np.abs(points).max():g} is too large: no distance may pass {LARGEST:g}"
+        )
     return matrix
 
 

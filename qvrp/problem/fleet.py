@@ -1,10 +1,12 @@
 """Vehicle types."""
 
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from qvrp.problem.frozen import CheckedModel
+from qvrp.runtime.errors import InputError
 
 #: No distance, time or cost may be larger.
 LARGEST = 1e15
@@ -41,3 +43,30 @@ class VehicleType(CheckedModel):
     returns: bool = True
     max_distance: Annotated[_Limit, _Number] = None
     max_duration: Annotated[_Limit, _Number] = None
+
+
+def as_fleet(kinds: Any) -> tuple[VehicleType, ...]:
+    """From types, from their fields, or from a pandas table with a row for each."""
+    if hasattr(kinds, "iterrows"):
+        kinds = [
+            ({"name": label} if isinstance(label, str) else {}) | row.dropna().to_dict()
+            for label, row in kinds.astype(object).iterrows()
+        ]
+    if isinstance(kinds, str | Mapping | VehicleType) or not isinstance(kinds, Iterable):
+        raise InputError("fleet must be a list of vehicle types")
+    return tuple(_as_type(index, kind) for index, kind in enumerate(kinds))
+
+
+def _as_type(index: int, kind: Any) -> VehicleType:
+    if isinstance(kind, VehicleType):
+        return kind
+    if not isinstance(kind, Mapping):
+        raise InputError(f'vehicle type {index} must be like {{"capacity": 12, "count": 3}}')
+    try:
+        return VehicleType(**{str(key): value for key, value in kind.items()})
+    except InputError as error:
+        raise InputError(f"{type_label(index, kind.get('name'))}: {error}") from None
+
+
+def type_label(index: int, name: str | None) -> str:
+    return f"vehicle type {index} ({name})" if name else f"vehicle type {index}"

@@ -1,6 +1,7 @@
 """A vehicle routing instance."""
 
 import math
+from collections import Counter
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
@@ -10,7 +11,7 @@ from pydantic import Field, model_validator
 
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.problem.costs import cost_unit
-from qvrp.problem.fleet import LARGEST, VehicleType
+from qvrp.problem.fleet import LARGEST, VehicleType, as_fleet, type_label
 from qvrp.problem.frozen import CheckedModel, FloatField, OpenField
 from qvrp.problem.labels import aligned
 from qvrp.problem.loads import WholeLoads, whole_loads
@@ -28,8 +29,9 @@ class Instance(CheckedModel):
     ``time_windows`` bound the start of each service, and at a depot leaving and returning. A
     vehicle may wait. ``travel_times`` are by default the distances. Time costs nothing.
 
-    The rest serves output only: ``coordinates`` are longitude and latitude if ``geographic``, and
-    times are minutes after midnight if ``clock_times``.
+    The rest changes no answer: ``coordinates`` are longitude and latitude if ``geographic``, and
+    times are minutes after midnight if ``clock_times``. Where a file lists single vehicles,
+    ``vehicle_order`` holds the type of each, since its solutions give route k to vehicle k.
     """
 
     distances: OpenField
@@ -45,13 +47,21 @@ class Instance(CheckedModel):
     service_times: FloatField | None = None
     travel_times: OpenField | None = None
     fleet: tuple[VehicleType, ...] | None = None
+    vehicle_order: tuple[int, ...] | None = None
     geographic: bool = False
     clock_times: bool = False
 
     @model_validator(mode="before")
     @classmethod
     def _align(cls, fields: Any) -> Any:
-        return aligned(fields) if isinstance(fields, dict) else fields
+        if not isinstance(fields, dict):
+            return fields
+        fleet = fields.get("fleet")
+        return aligned(fields) | {"fleet": None if fleet is None else as_fleet(fleet)}
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with other values for some fields."""
+        return super().replace(**({"vehicle_order": None} if "fleet" in changes else {}) | changes)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -97,6 +107,9 @@ class Instance(CheckedModel):
                     f"{self.vehicle_label(index)} starts at node {vehicle.depot}, which is no "
                     f"depot: depots is {self.depots}, and they are numbered from 0"
                 )
+        counts = {index: vehicle.count for index, vehicle in enumerate(self.vehicle_types)}
+        if self.vehicle_order is not None and Counter(self.vehicle_order) != counts:
+            raise ValueError("vehicle_order must name each vehicle type as often as its count says")
         if self.vehicles is not None and self.min_vehicles > self.vehicles:
             raise ValueError(
                 f"at least {self.min_vehicles} vehicles contradicts at most {self.vehicles}"
@@ -157,8 +170,7 @@ class Instance(CheckedModel):
 
     def vehicle_label(self, index: int) -> str:
         """How messages call a vehicle type."""
-        name = self.vehicle_types[index].name
-        return f"vehicle type {index} ({name})" if name else f"vehicle type {index}"
+        return type_label(index, self.vehicle_types[index].name)
 
     @property
     def customers(self) -> int:

@@ -1,0 +1,71 @@
+"""Instances as JSON."""
+
+from typing import Any
+
+from qvrp.formats.distances import Rounding, rounded
+from qvrp.formats.documents import parse_document
+from qvrp.formats.draft import grouped, with_capacity
+from qvrp.formats.text import quote
+from qvrp.formats.unmodelled import constraint_in
+from qvrp.problem import Instance, VehicleType
+from qvrp.problem.fleet import as_fleet
+from qvrp.problem.frozen import CheckedModel
+from qvrp.runtime.errors import InputError
+
+
+def parse_json_instance(
+    text: str, rounding: Rounding | None, name: str, overrides: dict[str, Any]
+) -> Instance:
+    """``name`` serves if the file states none. ``overrides`` are fields that the user gave."""
+    fields = {"name": name} | parse_document(text)
+    if "routes" in fields or "lower_bound" in fields:
+        raise InputError("this is a solution or a result, where an instance is needed")
+    _check_keys(fields, Instance, "")
+    if isinstance(fields.get("fleet"), list):
+        for index, kind in enumerate(fields["fleet"]):
+            if isinstance(kind, dict):
+                _check_keys(kind, VehicleType, f"vehicle type {index}: ")
+
+    fields |= overrides
+    if "capacity" in overrides and fields.get("fleet"):
+        fields["fleet"] = with_capacity(as_fleet(fields["fleet"]), fields.pop("capacity"))
+    elif isinstance(fields.get("capacity"), list) and fields.get("fleet") is None:
+        fields |= _single_vehicles(fields, overrides.get("vehicles"))
+    instance = Instance(**fields)
+    if rounding in (None, "none"):
+        return instance
+    times = instance.travel_times
+    return instance.replace(
+        distances=rounded(instance.distances, rounding),
+        travel_times=rounded(times, rounding)
+        if times is not None and rounding == "dimacs"
+        else times,
+    )
+
+
+def _check_keys(fields: dict[str, Any], model: type[CheckedModel], where: str) -> None:
+    for key, value in fields.items():
+        if key not in model.model_fields:
+            constraint = constraint_in(key)
+            states = f"states {constraint}, which" if constraint else "may state something that"
+            raise InputError(
+                f"{where}the key {quote(key)} is unknown and {states} qvrp does not model; "
+                f"the keys are {', '.join(model.model_fields)}"
+            )
+        if isinstance(value, bool) and model.model_fields[key].annotation is not bool:
+            raise InputError(f"{where}{key} cannot be true or false")
+
+
+def _single_vehicles(fields: dict[str, Any], most: int | None) -> dict[str, Any]:
+    """A list of capacities is a list of vehicles, as in OR-Tools, where their number says so."""
+    capacities = fields["capacity"]
+    counted = most is not None or fields.get("vehicles") == len(capacities)
+    if not counted or fields.get("depots", 1) != 1 or not capacities:
+        raise InputError(
+            "capacity is a list; state one capacity for all vehicles, or a fleet such as "
+            '[{"capacity": 12, "count": 3}, {"capacity": 20, "count": 1}]'
+        )
+    fleet, order = grouped(as_fleet([{"capacity": capacity} for capacity in capacities]))
+    if len(fleet) > 1:
+        return {"capacity": None, "fleet": fleet, "vehicle_order": order}
+    return {"capacity": fleet[0].capacity}

@@ -1,0 +1,15 @@
+"""The plain-text layouts of public benchmark sets. They have no suffix of their own."""
+
+from qvrp.formats.distances import Rounding
+from qvrp.formats.draft import Draft
+from qvrp.formats.layouts import cordeau, golden, solomon
+from qvrp.formats.layouts.rows import rows_of
+
+
+def parse_layout(text: str, rounding: Rounding | None) -> Draft | None:
+    """None if the text has none of these layouts. Distances are unrounded by default."""
+    start = rows_of(text[:2000])
+    for layout in (solomon, cordeau, golden):
+        if layout.recognises(start):
+            return layout.parse(rows_of(text), rounding)
+    return None
