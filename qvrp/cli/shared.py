@@ -49,7 +49,11 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     add("--vehicles", type=whole_number(1), metavar="K", help="use at most K routes")
     add("--min-vehicles", type=whole_number(0), metavar="K", help="use at least K routes")
     add("--capacity", type=positive_number, metavar="Q", help="vehicle capacity; a CSV needs it")
-    add("--rounding", choices=("nearest", "none"), help="of distances (default: as the file says)")
+    add(
+        "--rounding",
+        choices=("nearest", "none", "dimacs"),
+        help="of distances (default: as the file says)",
+    )
     add("--matrix", metavar="CSV", help="road distances between the stops of a CSV")
 
 
