@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from qvrp.formats import read, read_result, read_solution, write
     from qvrp.problem import Instance, Solution, VehicleType
     from qvrp.problem.result import BoundResult, Progress, Result
-    from qvrp.qubo.model import PricingQubo, SeparationQubo
+    from qvrp.qubo.model import PricingQubo, SelectionQubo, SeparationQubo
     from qvrp.report.comparison.api import compare
     from qvrp.runtime.errors import BackendError, InputError, Interrupted, QvrpError
     from qvrp.search.api import bound, solve
@@ -31,6 +31,7 @@ _HOMES = {
     "Progress": "qvrp.problem.result",
     "QvrpError": "qvrp.runtime.errors",
     "Result": "qvrp.problem.result",
+    "SelectionQubo": "qvrp.qubo.model",
     "SeparationQubo": "qvrp.qubo.model",
     "Solution": "qvrp.problem",
     "VehicleType": "qvrp.problem",
@@ -58,6 +59,7 @@ __all__ = [
     "Progress",
     "QvrpError",
     "Result",
+    "SelectionQubo",
     "SeparationQubo",
     "Solution",
     "VehicleType",

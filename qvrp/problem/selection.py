@@ -2,11 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from qvrp.problem.arrays import Bools, Floats, Route, to_table
 from qvrp.problem.frozen import ArrayModel, FloatField, IntField
+from qvrp.runtime.tolerances import INTEGRALITY
+
+#: Places in a problem's routes.
+Choice = tuple[int, ...]
 
 
 class SelectionProblem(ArrayModel):
@@ -35,6 +40,23 @@ class SelectionProblem(ArrayModel):
         np.put_along_axis(visits, to_table(self.routes), True, axis=1)
         visits[:, 0] = False
         return visits
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """From 1 for the LP's favourite: its routes by value, then the rest by reduced cost."""
+        merit = np.where(self.values > INTEGRALITY, -self.values, self.reduced_costs.clip(0))
+        order = np.lexsort((self.costs, merit))
+        return np.argsort(order) + 1.0
+
+    def among(self, places: Sequence[int]) -> Self:
+        """The problem over some of the routes, which are numbered anew in that order."""
+        new = {place: index for index, place in enumerate(places)}
+        columns = ("vehicles", "costs", "values", "reduced_costs")
+        return self.replace(
+            routes=tuple(self.routes[place] for place in places),
+            known=tuple(map(new.get, self.known)) if new.keys() >= set(self.known) else (),
+            **{name: getattr(self, name)[list(places)] for name in columns},
+        )
 
     def true_costs(self, choices: Sequence[Sequence[int]]) -> Floats:
         """The cost of each choice of places; infinite for one that is no solution."""

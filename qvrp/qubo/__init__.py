@@ -1,15 +1,16 @@
-"""QUBO models of the pricing and separation problems, one to a file."""
+"""QUBO models of the pricing, separation and selection problems, one to a file."""
 
 from typing import Literal
 
-from qvrp.problem import PricingProblem, SeparationProblem
-from qvrp.qubo.model import PricingQubo, SeparationQubo
+from qvrp.problem import PricingProblem, SelectionProblem, SeparationProblem
+from qvrp.qubo.model import PricingQubo, SelectionQubo, SeparationQubo
 from qvrp.runtime.errors import InputError
 
-__all__ = ["PricingQubo", "SeparationQubo", "pricing_qubo", "separation_qubo"]
+__all__ = ["PricingQubo", "SelectionQubo", "SeparationQubo", "pricing_qubo", "selection_qubo", "separation_qubo"]
 
 PRICING_MODELS = ("slots", "domain-wall", "moves")
 SEPARATION_MODELS = ("fractional", "rounded")
+SELECTION_MODELS = ("partition",)
 
 
 def pricing_qubo(
@@ -53,3 +54,14 @@ def separation_qubo(
 
         return Rounded.fitting(problem, variables=variables, seed=seed)
     raise InputError(f"no separation model is called {model!r}; try {', '.join(SEPARATION_MODELS)}")
+
+
+def selection_qubo(
+    model: str, problem: SelectionProblem, *, variables: int | None = None, seed: int = 0
+) -> SelectionQubo:
+    """Build a selection model by name, over at most ``variables`` routes chosen by ``seed``."""
+    if model in ("partition", "auto"):
+        from qvrp.qubo.selection.partition import Partition
+
+        return Partition.around(problem, variables=variables, seed=seed)
+    raise InputError(f"no selection model is called {model!r}; try {', '.join(SELECTION_MODELS)}")

@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from qvrp.problem import PricingProblem, Route, SeparationProblem
+from qvrp.problem import PricingProblem, Route, SelectionProblem, SeparationProblem
 from qvrp.problem.arrays import Bools, Floats
+from qvrp.problem.selection import Choice
 from qvrp.runtime.errors import InputError
+from qvrp_backends import Hints
 
 if TYPE_CHECKING:
     import dimod
@@ -60,6 +63,38 @@ class Qubo(ABC, Generic[Answer, Answers]):
         """What each variable says when it is 1."""
         return [str(label) for label in self.bqm.variables]
 
+    def hints(self) -> Hints:
+        """Groups in which a feasible row has a single 1, and a first guess for each variable."""
+        return Hints()
+
+    def scores(self, bits: Bools, *, repair: bool = True) -> Floats:
+        """The exact value of each row's best answer; infinite if it has none. Less is better.
+
+        That is a route's reduced cost, the slack of a set's rounded cut, or a solution's cost.
+        Without ``repair``, only a feasible encoding has an answer.
+        """
+        scores = np.full(len(bits), np.inf)
+        counted = np.ones(len(bits), np.bool_)
+        if not repair and bits.size:
+            counted = self._constraints.energies((bits.view(np.int8), self.bqm.variables)) < 0.5
+        if counted.any():
+            scores[counted] = self._scores(bits[counted])
+        return scores
+
+    @cached_property
+    def _constraints(self) -> "dimod.BinaryQuadraticModel":
+        return self.constraints()
+
+    def _scores(self, bits: Bools) -> Floats:
+        """A model overrides this where it can decode all rows at once."""
+        rows, places = np.unique(bits, axis=0, return_inverse=True)
+        values = [self._answer_scores(self.decode(row[None])).min(initial=np.inf) for row in rows]
+        return np.array(values)[places.ravel()]
+
+    @abstractmethod
+    def _answer_scores(self, answers: Answers) -> Floats:
+        """What ``scores`` counts for each answer."""
+
     def decode_samples(self, samples: Any) -> Answers:
         """Decode a ``dimod.SampleSet``, or anything that ``dimod.as_samples`` takes."""
         return self.decode(read_bits(samples, list(self.bqm.variables)))
@@ -74,6 +109,9 @@ class PricingQubo(Qubo[Route, list[Route]]):
 
     problem: PricingProblem
 
+    def _answer_scores(self, answers: list[Route]) -> Floats:
+        return self.problem.reduced_costs(answers)
+
 
 class SeparationQubo(Qubo[Bools, Bools]):
     """An answer is a customer set S, as a row of flags over all nodes; it may be empty.
@@ -83,6 +121,18 @@ class SeparationQubo(Qubo[Bools, Bools]):
     """
 
     problem: SeparationProblem
+
+    def _answer_scores(self, answers: Bools) -> Floats:
+        return np.where(answers.any(axis=1), 0.0 - self.problem.violations(answers), np.inf)
+
+
+class SelectionQubo(Qubo[Choice, list[Choice]]):
+    """An answer is a solution, as the ascending places of its routes; its true cost is theirs."""
+
+    problem: SelectionProblem
+
+    def _answer_scores(self, answers: list[Choice]) -> Floats:
+        return self.problem.true_costs(answers)
 
 
 def read_bits(samples: Any, labels: Sequence[Any]) -> Bools:
@@ -119,3 +169,8 @@ def dense_bqm(linear: Floats, pairs: Floats, offset: float = 0.0) -> "dimod.Bina
     return dimod.BinaryQuadraticModel.from_numpy_vectors(
         linear + pairs.diagonal(), (rows, columns, upper[rows, columns]), offset, "BINARY"
     )
+
+
+def form_bqm(form: Floats) -> "dimod.BinaryQuadraticModel":
+    """The same for a quadratic form in ``(1, *x)``."""
+    return dense_bqm(form[0, 1:] + form[1:, 0], form[1:, 1:], form[0, 0])

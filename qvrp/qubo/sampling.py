@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from qvrp.problem.arrays import Bools
 from qvrp.qubo.model import Qubo, read_bits
 from qvrp.runtime.errors import InputError
 from qvrp.runtime.stop import Stop
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from qvrp_backends import Backend
 
 Answers = TypeVar("Answers")
+Model = TypeVar("Model", bound=Qubo[Any, Any])
 
 #: Reads asked for each QUBO: of a batch of small ones, and of one that holds a whole subproblem.
 READS = 100
@@ -64,6 +66,10 @@ class Sampling:
 
     def answers(self, qubos: Iterable[Qubo[Any, Answers]], *, whole: bool = False) -> list[Answers]:
         """Sample the QUBOs as one job and decode each. After a failure there are no answers."""
+        return [qubo.decode(bits) for qubo, bits in self.draw(qubos, whole=whole)]
+
+    def draw(self, qubos: Iterable[Model], *, whole: bool = False) -> list[tuple[Model, Bools]]:
+        """Each QUBO that has variables, with its samples."""
         batch = []
         try:
             for qubo in qubos:
@@ -82,6 +88,7 @@ class Sampling:
                 seed=self.seed(),
                 num_reads=self._reads(whole),
                 stop=self._stop,
+                hints=[qubo.hints() for qubo in batch],
             )
             drawn = [
                 (qubo, read_bits(samples, list(qubo.bqm.variables)))
@@ -98,7 +105,7 @@ class Sampling:
         self._tally.samples += count
         largest = max(qubo.bqm.num_variables for qubo in batch)
         self._tally.max_variables = max(self._tally.max_variables, largest)
-        return [qubo.decode(bits) for qubo, bits in drawn]
+        return drawn
 
     def _reads(self, whole: bool) -> int:
         if self._thrifty:

@@ -102,11 +102,15 @@ class Moves(PricingQubo):
         return penalties
 
     def decode(self, bits: Bools) -> list[Route]:
-        """Of two edits that clash, the less promising one gives way."""
-        bits = distinct_rows(bits)
-        beaten = bits.astype(np.float32) @ self._clashes.astype(np.float32) > 0
-        routes = to_routes(self._apply(distinct_rows(bits & ~beaten)))
+        routes = to_routes(self._apply(distinct_rows(self._repaired(bits))))
         return [route for route in dict.fromkeys(routes) if route]
+
+    def _scores(self, bits: Bools) -> Floats:
+        return self.problem.reduced_costs(self._apply(self._repaired(bits)))
+
+    def _repaired(self, bits: Bools) -> Bools:
+        """Of two edits that clash, the less promising one gives way."""
+        return bits & ~(bits.astype(np.float32) @ self._clashes.astype(np.float32) > 0)
 
     def _apply(self, bits: Bools) -> RouteTable:
         """Lay out every stop that a route could have, in order, and close up the unused ones."""

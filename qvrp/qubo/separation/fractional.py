@@ -84,7 +84,12 @@ class Fractional(SeparationQubo):
 
     def decode(self, bits: Bools) -> Bools:
         """Only x counts, so a sample whose w is wrong still names a set."""
-        chosen = distinct_rows(bits[:, : len(self._groups)])
+        return self._sets(distinct_rows(bits[:, : len(self._groups)]))
+
+    def _scores(self, bits: Bools) -> Floats:
+        return self._answer_scores(self._sets(bits[:, : len(self._groups)]))
+
+    def _sets(self, chosen: Bools) -> Bools:
         return np.asarray(chosen.astype(np.float32) @ self._groups.astype(np.float32) > 0)
 
     def encode(self, answer: Bools) -> Bools | None:

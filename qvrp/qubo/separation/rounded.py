@@ -81,6 +81,9 @@ class Rounded(SeparationQubo):
     def decode(self, bits: Bools) -> Bools:
         return distinct_rows(self._sets(distinct_rows(bits)))
 
+    def _scores(self, bits: Bools) -> Floats:
+        return self._answer_scores(self._sets(bits))
+
     def encode(self, answer: Bools) -> Bools | None:
         bits: Bools = self._needs @ answer
         return bits if np.array_equal(self._sets(bits[None])[0], answer) else None

@@ -1,0 +1,1 @@
+"""QUBO models of the selection problem."""

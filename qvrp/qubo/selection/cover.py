@@ -1,0 +1,59 @@
+"""What is known of every exact cover without finding one: ranges of sums, and a safe penalty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qvrp.problem.arrays import Bools, Floats
+
+# Eigenvalues of the overlaps below this share of the largest are zeros with rounding noise.
+_NULL = 1e-11
+
+
+class Shifted(NamedTuple):
+    """In every exact cover x, the original weights add up to ``constant + weights @ x``."""
+
+    constant: float
+    weights: Floats
+
+
+class Cover:
+    """The equations ``rows @ x = 1``: a row for each group of customers, a column for each route."""
+
+    def __init__(self, rows: Bools) -> None:
+        self.rows = rows.astype(np.float64)
+        self.overlaps = self.rows.T @ self.rows
+        values, vectors = np.linalg.eigh(self.overlaps)
+        seen = values > _NULL * values.max(initial=0.0)
+        self._inverse = (vectors[:, seen] / values[seen]) @ vectors[:, seen].T
+
+    def shifted(self, weights: Floats, towards: Floats | float = 0.0) -> Shifted:
+        """Charge the rows prices that leave the weights as near to ``towards`` as they can be.
+
+        Any prices give a true shift, so the error of the least squares does no harm.
+        """
+        prices = self.rows @ (self._inverse @ (weights - towards))
+        return Shifted(float(prices.sum()), weights - prices @ self.rows)
+
+    def least(self, weights: Floats) -> float:
+        """No exact cover weighs less."""
+        shifts = (Shifted(0.0, weights), self.shifted(weights))
+        return max(constant + self._least(left) for constant, left in shifts)
+
+    def penalty(self, weights: Floats, ceiling: float) -> float:
+        """With more than this on each unit of violation, any other x weighs over ``ceiling``.
+
+        docs/reference/models/partition.md has the proof.
+        """
+        shares = self._shares(weights).clip(max=0)
+        floor = max(weights.clip(max=0).sum(), shares.sum() + shares.min(initial=0.0))
+        return max(0.0, float(ceiling - floor))
+
+    def _least(self, weights: Floats) -> float:
+        return float(max(weights.clip(max=0).sum(), self._shares(weights).sum()))
+
+    def _shares(self, weights: Floats) -> Floats:
+        """The least that each row bears, when a route spreads its weight evenly over its rows."""
+        spread = np.where(self.rows > 0, weights / self.overlaps.diagonal(), np.inf)
+        shares: Floats = np.nan_to_num(spread.min(axis=1, initial=np.inf), posinf=0.0)
+        return shares

@@ -1,0 +1,86 @@
+"""The part of a selection problem that one QUBO holds: the routes to keep, and those to choose."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qvrp.problem import SelectionProblem
+from qvrp.problem.arrays import Bools, Floats, Ints
+
+_RIVALS = 3  # variables for each route that is freed
+_NOISE = 0.5  # of the logarithm of a route's rank
+
+
+class Region(NamedTuple):
+    """Places of routes. The ``free`` ones that matter most come first."""
+
+    kept: Ints
+    free: Ints
+
+
+def region(
+    problem: SelectionProblem, base: Sequence[int] | None, size: int, rng: np.random.Generator
+) -> Region:
+    """Free some routes of ``base``, and let the best routes over their customers compete.
+
+    ``base`` holds disjoint routes, and may leave customers unserved. Without one, the LP solution
+    is rounded to such routes.
+    """
+    ranks = problem.ranks * np.exp(_NOISE * rng.standard_normal(len(problem.routes)))
+    order = np.argsort(ranks, kind="stable")
+    routes = np.array(_rounded(problem, order) if base is None else base, np.int64)
+    visits = problem.visits.astype(np.float32)
+    touches = visits @ visits[routes].T > 0
+    unserved = ~problem.visits[routes].any(axis=0)
+    unserved[0] = False
+
+    if unserved.any():  # the routes that could serve them show what to free
+        ranks = np.where(visits @ unserved > 0, ranks, ranks + ranks.max())
+    ranks[routes] = np.inf
+    freed, inside = _free(touches, ranks, size)
+    rivals = order[(inside & (ranks < np.inf))[order]]
+    needed = []
+    for customer in np.flatnonzero(unserved):
+        if unserved[customer] and (serving := problem.visits[rivals, customer]).any():
+            needed.append(rivals[serving.argmax()])
+            unserved &= ~problem.visits[needed[-1]]
+    free = list(dict.fromkeys([*routes[freed], *needed, *rivals[:size]]))[:size]
+    return Region(routes[~freed], np.array(free, np.int64))
+
+
+def _free(touches: Bools, ranks: Floats, size: int) -> tuple[Bools, Bools]:
+    """Which routes of the base to free, and which of all routes then clash with no kept one.
+
+    Each step frees what stands in the way of one good route, the fewer the better.
+    """
+    freed = np.zeros(touches.shape[1], np.bool_)
+    in_the_way = touches.sum(axis=1)
+    while not freed.all() and (count := int(freed.sum())) < size:
+        if count >= max(2, size // _RIVALS) and np.count_nonzero(in_the_way == 0) >= size:
+            break
+        affordable = (in_the_way > 0) & (in_the_way <= max(2, size // 2) - count)
+        effort = np.where(affordable, ranks * in_the_way, np.inf)
+        if effort.min() < np.inf:
+            step = touches[effort.argmin()] & ~freed
+        else:
+            wanted = (1 / (ranks * in_the_way.clip(1))) @ touches
+            step = np.arange(len(freed)) == np.where(freed, -1.0, wanted).argmax()
+        if count + step.sum() > size:
+            break
+        freed |= step
+        in_the_way -= touches[:, step].sum(axis=1)
+    return freed, in_the_way == 0
+
+
+def _rounded(problem: SelectionProblem, order: Ints) -> list[int]:
+    """Disjoint routes within the fleet, taken greedily."""
+    left, chosen = np.array(problem.counts), []
+    while len(chosen) < problem.most_routes:
+        order = order[left[problem.vehicles[order]] > 0]
+        if not len(order):
+            break
+        chosen.append(best := int(order[0]))
+        left[problem.vehicles[best]] -= 1
+        order = order[~problem.visits[:, problem.routes[best]].any(axis=1)[order]]
+    return chosen
