@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from qvrp.problem.arrays import Bools, Floats, Route, to_table
+from qvrp.problem.arrays import Bools, Floats, Ints, Route, to_table
 from qvrp.problem.frozen import ArrayModel, FloatField, IntField
 from qvrp.runtime.tolerances import INTEGRALITY
 
@@ -42,9 +42,26 @@ class SelectionProblem(ArrayModel):
         return visits
 
     @cached_property
+    def twins(self) -> Ints:
+        """For each route, the place of the cheapest one of its type over the same customers."""
+        first: dict[tuple[bytes, int], int] = {}
+        keys = list(
+            zip(map(bytes, np.packbits(self.visits, axis=1)), self.vehicles.tolist(), strict=True)
+        )
+        for place in np.argsort(self.costs, kind="stable").tolist():
+            first.setdefault(keys[place], place)
+        return np.array([first[key] for key in keys], np.int64)
+
+    @cached_property
+    def shared_values(self) -> Floats:
+        """The LP's value of each route together with its twins."""
+        return np.bincount(self.twins, self.values, len(self.routes))[self.twins].astype(np.float64)
+
+    @cached_property
     def ranks(self) -> Floats:
         """From 1 for the LP's favourite: its routes by value, then the rest by reduced cost."""
-        merit = np.where(self.values > INTEGRALITY, -self.values, self.reduced_costs.clip(0))
+        values = self.shared_values
+        merit = np.where(values > INTEGRALITY, -values, self.reduced_costs.clip(0))
         order = np.lexsort((self.costs, merit))
         return np.argsort(order) + 1.0
 

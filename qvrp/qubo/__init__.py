@@ -6,7 +6,14 @@ from qvrp.problem import PricingProblem, SelectionProblem, SeparationProblem
 from qvrp.qubo.model import PricingQubo, SelectionQubo, SeparationQubo
 from qvrp.runtime.errors import InputError
 
-__all__ = ["PricingQubo", "SelectionQubo", "SeparationQubo", "pricing_qubo", "selection_qubo", "separation_qubo"]
+__all__ = [
+    "PricingQubo",
+    "SelectionQubo",
+    "SeparationQubo",
+    "pricing_qubo",
+    "selection_qubo",
+    "separation_qubo",
+]
 
 PRICING_MODELS = ("slots", "domain-wall", "moves")
 SEPARATION_MODELS = ("fractional", "rounded")

@@ -18,7 +18,7 @@ class Shifted(NamedTuple):
 
 
 class Cover:
-    """The equations ``rows @ x = 1``: a row for each group of customers, a column for each route."""
+    """The equations ``rows @ x = 1``: a row is a group of customers, and a column a route."""
 
     def __init__(self, rows: Bools) -> None:
         self.rows = rows.astype(np.float64)

@@ -61,7 +61,6 @@ def binding_limits(problem: SelectionProblem, kept: Ints, free: Ints, cover: Cov
         fewest = max(0, math.ceil(cover.least(weights) - INTEGRALITY))
         largest = math.floor(INTEGRALITY - cover.least(-weights))
         if fewest < least - used or largest > most - used:
-            high = max(least - used, min(most - used, largest))
-            high = min(high, most - used)
+            high = min(most - used, max(least - used, largest))
             limits.append(Limit(name, counted[free], min(high, max(least - used, fewest)), high))
     return limits

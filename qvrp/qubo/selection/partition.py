@@ -121,7 +121,7 @@ class Partition(SelectionQubo):
             if group.sum() > 1 and not (group & used).any():
                 one_hot.append(tuple(np.flatnonzero(group).tolist()))
                 used |= group
-        start = [*self.problem.values[self.free].clip(0, 1).tolist(), *[0.5] * self.size]
+        start = [*self.problem.shared_values[self.free].clip(0, 1).tolist(), *[0.5] * self.size]
         return Hints(tuple(one_hot), dict(enumerate(start[: self.size])))
 
     def repaired(self, bits: Bools) -> Bools:

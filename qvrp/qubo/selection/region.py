@@ -37,9 +37,11 @@ def region(
 
     if unserved.any():  # the routes that could serve them show what to free
         ranks = np.where(visits @ unserved > 0, ranks, ranks + ranks.max())
-    ranks[routes] = np.inf
+    twins = problem.twins
+    ranks[twins != np.arange(len(twins))] = np.inf
+    ranks[twins[routes][problem.costs[twins[routes]] == problem.costs[routes]]] = np.inf
     freed, inside = _free(touches, ranks, size)
-    rivals = order[(inside & (ranks < np.inf))[order]]
+    rivals = order[inside[order]]
     needed = []
     for customer in np.flatnonzero(unserved):
         if unserved[customer] and (serving := problem.visits[rivals, customer]).any():
@@ -50,17 +52,17 @@ def region(
 
 
 def _free(touches: Bools, ranks: Floats, size: int) -> tuple[Bools, Bools]:
-    """Which routes of the base to free, and which of all routes then clash with no kept one.
+    """Which routes of the base to free, and which rivals then clash with no kept one.
 
-    Each step frees what stands in the way of one good route, the fewer the better.
+    A rival has a finite rank. Each step frees what stands in the way of one good route, the fewer the better.
     """
     freed = np.zeros(touches.shape[1], np.bool_)
-    in_the_way = touches.sum(axis=1)
+    in_the_way, rival = touches.sum(axis=1), ranks < np.inf
     while not freed.all() and (count := int(freed.sum())) < size:
-        if count >= max(2, size // _RIVALS) and np.count_nonzero(in_the_way == 0) >= size:
+        if count >= max(2, size // _RIVALS) and count + (in_the_way[rival] == 0).sum() >= size:
             break
         affordable = (in_the_way > 0) & (in_the_way <= max(2, size // 2) - count)
-        effort = np.where(affordable, ranks * in_the_way, np.inf)
+        effort = np.where(affordable, ranks * in_the_way.clip(1), np.inf)
         if effort.min() < np.inf:
             step = touches[effort.argmin()] & ~freed
         else:
@@ -70,7 +72,7 @@ def _free(touches: Bools, ranks: Floats, size: int) -> tuple[Bools, Bools]:
             break
         freed |= step
         in_the_way -= touches[:, step].sum(axis=1)
-    return freed, in_the_way == 0
+    return freed, rival & (in_the_way == 0)
 
 
 def _rounded(problem: SelectionProblem, order: Ints) -> list[int]:

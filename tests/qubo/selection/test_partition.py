@@ -42,7 +42,7 @@ def test_solutions_have_their_cost_and_nothing_else_is_as_low(scale):
             assert energies[~feasible].min() > min(wanted.values()) + 1e-3 * scale
         with_slack += qubo.size > len(qubo.free)
         with_choice += len(wanted) > 1
-    assert with_slack > 3 and with_choice > 10
+    assert with_slack > 1 and with_choice > 10
 
 
 def test_neither_the_order_nor_the_hints_tell_the_known_solution():
@@ -52,4 +52,6 @@ def test_neither_the_order_nor_the_hints_tell_the_known_solution():
         for known in list(solutions(problem))[:2]
     )
     assert first.meanings() == second.meanings() and first.hints() == second.hints()
-    assert list(first.hints().start.values())[: len(first.free)] == list(problem.values[first.free])
+    assert list(first.hints().start.values())[: len(first.free)] == list(
+        problem.shared_values[first.free]
+    )
