@@ -1,5 +1,6 @@
 """Distances from coordinates, as TSPLIB95 defines them, and on the globe."""
 
+import logging
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -16,6 +17,8 @@ _EARTH_METRES = 6_371_008.8  # the mean radius
 # TSPLIB's own constants. Its published optima depend on them, short pi included.
 _TSPLIB_EARTH_KM = 6378.388
 _TSPLIB_PI = 3.141592
+
+_COARSE = 0.05  # the share of the distances that rounding may change without a warning
 
 _ROWS_AT_ONCE = 256  # keeps the temporaries small beside the matrix
 
@@ -125,6 +128,19 @@ def distance_matrix(points: Floats, metric: Metric, rounding: Rounding | None = 
             f"a coordinate of {np.abs(points).max():g} is too large: no distance may pass {LARGEST:g}"
         )
     return matrix
+
+
+def warn_of_coarse_rounding(points: Floats, metric: Metric, matrix: Floats) -> None:
+    """Rounding ruins coordinates that lie close together, such as a town's in degrees."""
+    some = slice(None, None, 1 + len(points) // 100)
+    exact = distance_matrix(points[some], metric, "none")
+    if (error := np.abs(matrix[some, some] - exact).sum()) > _COARSE * exact.sum() > 0:
+        logging.getLogger("qvrp").warning(
+            "rounding changes the distances by %.0f%% on average, since the stops lie so close "
+            "together; --rounding none keeps them. Degrees belong in a CSV with the columns "
+            "latitude and longitude",
+            100 * error / exact.sum(),
+        )
 
 
 def flat_map(degrees: Floats) -> Floats:

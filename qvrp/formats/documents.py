@@ -4,14 +4,23 @@ import json
 import re
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from qvrp.formats.draft import check_size
 from qvrp.formats.text import quote
+from qvrp.problem import Instance, Solution
 from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
 
 FORMAT_VERSION = 2
+
+_FIRST_KEYS = frozenset(
+    {
+        *("distances", "demands", "capacity", "vehicles", "min_vehicles", "name"),
+        *("coordinates", "stop_names", "routes", "cost"),
+    }
+)
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _DEMANDS = re.compile(r'"demands"\s*:\s*\[([^\]]*)')
@@ -21,25 +30,29 @@ def is_json(text: str) -> bool:
     return re.match(r"\s*\{", text) is not None
 
 
-def parse_document(text: str) -> dict[str, Any]:
-    """The fields of a document. One without a version is taken to be of the first."""
-    if demands := _DEMANDS.search(text):  # parsing a huge matrix would take gigabytes
-        nodes = demands[1].count(",") + 1
-        check_size(nodes, f"there are {nodes} demands")
+def parse_json(text: str) -> Any:
     try:
-        fields = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or holds an overlong number") from None
-    if not isinstance(fields, dict):
+
+
+def parse_document(text: str, *, keep_version: bool = False) -> dict[str, Any]:
+    """The fields of a document."""
+    if demands := _DEMANDS.search(text):  # parsing a huge matrix would take gigabytes
+        nodes = demands[1].count(",") + 1
+        check_size(nodes, f"there are {nodes} demands")
+    if not isinstance(fields := parse_json(text), dict):
         raise InputError("the JSON must be one object, in curly brackets")
-    if (version := fields.pop("format_version", 1)) not in (1, FORMAT_VERSION):
+    unstated = FORMAT_VERSION if "schedules" in fields or "lp_value" in fields else 1
+    if (version := fields.pop("format_version", unstated)) not in (1, FORMAT_VERSION):
         raise InputError(
             f"format_version is {quote(json.dumps(version))}, but this release of qvrp reads "
             f"1 to {FORMAT_VERSION}; a newer one may read it"
         )
-    return fields
+    return fields | {"format_version": int(version)} if keep_version else fields
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -60,6 +73,20 @@ def build(model: type[_Model], fields: dict[str, Any]) -> _Model:
 
 def format_document(model: BaseModel) -> str:
     """One line for each key, so that the small ones can be read beside a large matrix."""
-    fields = {"format_version": FORMAT_VERSION} | model.model_dump(mode="json")
+    fields = model.model_dump(mode="json")
+    if isinstance(model, Instance | Solution):
+        later = {key for key in fields if key not in _FIRST_KEYS}
+        if _fits_version_1(model, later):
+            fields = {"format_version": 1} | {k: v for k, v in fields.items() if k not in later}
+    fields = {"format_version": FORMAT_VERSION} | fields
     lines = (f'  "{key}": {json.dumps(value)}' for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _fits_version_1(model: Instance | Solution, later: set[str]) -> bool:
+    """What needs nothing newer is written so that the first release can read it."""
+    if isinstance(model, Instance) and np.isinf(model.distances).any():
+        return False
+    defaults = type(model).model_fields
+    values = ((getattr(model, key), defaults[key].default) for key in later)
+    return all(value is None if default is None else value == default for value, default in values)

@@ -52,10 +52,9 @@ class Draft:
             raise InputError("the file states no vehicle capacity; give one with --capacity")
         if not self.every_vehicle:
             return None
-        return tuple(
-            VehicleType(capacity=self.capacity, depot=depot, **self.every_vehicle)
-            for depot in range(self.depots)
-        )
+        kind = VehicleType(capacity=self.capacity, **self.every_vehicle)
+        depots = [kind.depot] if "depot" in self.every_vehicle else range(self.depots)
+        return tuple(kind.replace(depot=depot) for depot in depots)
 
     def _check_nodes(self, capacity: float) -> None:
         """``Instance`` checks the same, but cannot point into the file."""

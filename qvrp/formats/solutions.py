@@ -1,28 +1,61 @@
 """Reads solutions and results."""
 
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from qvrp.formats.atomic import StrPath
-from qvrp.formats.documents import build, is_json, parse_document
+from qvrp.formats.dispatch import is_dispatch, parse_dispatch
+from qvrp.formats.documents import build, is_json, parse_document, parse_json
+from qvrp.formats.listing import Listing
 from qvrp.formats.text import naming, read_text
 from qvrp.formats.vrplib.sol import parse_sol
-from qvrp.problem import Solution
-from qvrp.problem.result import BoundResult, Result
+from qvrp.problem import Instance, Solution
+from qvrp.problem.result import BoundResult, Progress, Result
 from qvrp.runtime.errors import InputError
+
+#: Routes in any of the forms that users have them in.
+Routes = Solution | Result | Sequence[Sequence[int]] | StrPath
+
+
+def as_solution(instance: Instance, given: Routes) -> Solution:
+    """Without empty routes and without depots. Whether it is feasible is not judged here."""
+    if isinstance(given, str | os.PathLike):
+        with naming(given):
+            return _parse(read_text(given).content).solution(instance)
+    return _listing(given).solution(instance)
 
 
 def read_solution(path: StrPath) -> Solution:
-    """Read the routes and the claimed cost from a .sol file, or from a result's JSON."""
+    """Read the routes and the claimed cost from a .sol file, a route sheet or JSON."""
     with naming(path):
-        text = read_text(path).content
-        if not is_json(text):
-            return parse_sol(text)
-        fields = parse_document(text)
-        if not fields.get("routes"):
-            raise InputError("there are no routes in this JSON")
-        return build(Solution, {"routes": fields["routes"], "cost": fields.get("cost")})
+        return _parse(read_text(path).content).solution()
 
 
 def read_result(path: StrPath) -> Result | BoundResult:
     """Read what ``solve --json`` or ``bound --json`` printed, or what ``write`` stored of them."""
     with naming(path):
-        fields = parse_document(read_text(path).content)
+        fields = parse_document(read_text(path).content, keep_version=True)
         return build(Result, fields) if "routes" in fields else build(BoundResult, fields)
+
+
+def _parse(text: str) -> Listing:
+    if is_json(text):
+        if not (fields := parse_document(text)).get("routes"):
+            raise InputError("there are no routes in this JSON")
+        return _listing(fields)
+    if "".join(text[:200].split()).startswith("[["):
+        return _listing(parse_json(text))
+    return Listing(parse_dispatch(text)) if is_dispatch(text) else parse_sol(text)
+
+
+def _listing(given: Any) -> Listing:
+    if isinstance(given, BoundResult | Instance):
+        raise InputError(f"{type(given).__name__} holds no routes; pass a Solution or a Result")
+    if isinstance(given, Solution | Result | Progress):
+        given = vars(given)
+    fields = given if isinstance(given, Mapping) else {"routes": given}
+    try:
+        return Listing(build(Solution, {key: fields.get(key) for key in Solution.model_fields}))
+    except InputError as error:
+        raise InputError(f"{error}; a Solution has routes such as [[1, 4], [2, 3]]") from None

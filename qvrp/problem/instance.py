@@ -15,6 +15,7 @@ from qvrp.problem.fleet import LARGEST, VehicleType, as_fleet, type_label
 from qvrp.problem.frozen import CheckedModel, FloatField, OpenField
 from qvrp.problem.labels import aligned
 from qvrp.problem.loads import WholeLoads, whole_loads
+from qvrp.problem.wording import amount, clock
 
 MAX_NODES = 6000
 
@@ -171,6 +172,22 @@ class Instance(CheckedModel):
     def vehicle_label(self, index: int) -> str:
         """How messages call a vehicle type."""
         return type_label(index, self.vehicle_types[index].name)
+
+    @cached_property
+    def vehicle_names(self) -> tuple[str, ...]:
+        """How routes call each vehicle type."""
+        return tuple(kind.name or f"type {index}" for index, kind in enumerate(self.vehicle_types))
+
+    def clock(self, time: float) -> str:
+        """How messages write a time of day."""
+        return clock(time) if self.clock_times and math.isfinite(time) else amount(time)
+
+    @property
+    def timed(self) -> bool:
+        """Whether anything is said of time."""
+        stated = (self.time_windows, self.service_times, self.travel_times)
+        limits = (vehicle.max_duration for vehicle in self.vehicle_types)
+        return any(part is not None for part in chain(stated, limits))
 
     @property
     def customers(self) -> int:

@@ -2,12 +2,18 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
 from qvrp.problem import Route
+from qvrp.problem.notebook import bound_html, result_html
 from qvrp.runtime.stop import StopReason
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+_SINCE_VERSION_2 = (
+    *("route_vehicles", "vehicle_names", "schedules"),
+    *("selection", "resumed", "lp_value"),
+)
 
 
 class _Record(BaseModel):
@@ -78,12 +84,23 @@ class _RunResult(_Record):
     pricing: PricingReport
     separation: SeparationReport
 
+    @model_serializer(mode="wrap")
+    def _as_stored(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """What was read from version 1 shows no keys that it never had."""
+        fields = dump(self)
+        if self.format_version == 1:
+            for part in (fields, *fields.get("history", ())):
+                for key in _SINCE_VERSION_2:
+                    part.pop(key, None)
+        return fields
+
 
 class Result(_RunResult):
     """The outcome of ``solve``. ``lower_bound`` is None only for an infeasible instance.
 
-    ``route_vehicles`` holds each route's place in the fleet, and ``schedules`` the start of each
-    of its services. Version 1 knew one vehicle type, and stored no schedules.
+    ``route_vehicles`` holds each route's place in the fleet and in ``vehicle_names``, and
+    ``schedules`` the start of each of its services. Version 1 knew one vehicle type and no
+    selection, and stored no schedules.
     """
 
     status: Status
@@ -94,13 +111,17 @@ class Result(_RunResult):
     nodes: int
     infeasibility: str | None
     seconds_by_part: dict[str, float]
-    history: tuple[Progress, ...]
+    history: tuple[Progress, ...] = Field(repr=False)
     route_vehicles: tuple[int, ...] = Field(
         default_factory=lambda read: (0,) * len(read.get("routes", ()))
     )
     schedules: tuple[tuple[float, ...], ...] = ()
     selection: SelectionReport = Field(default_factory=_no_selection)
     resumed: bool = False
+    vehicle_names: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
 
 class BoundResult(_RunResult):
@@ -116,3 +137,6 @@ class BoundResult(_RunResult):
     lp_at_handover: float | None
     cuts: int
     lp_value: float | None = None
+
+    def _repr_html_(self) -> str:
+        return bound_html(self)

@@ -1,123 +1,95 @@
-"""VRPLIB and TSPLIB instance files, in and out."""
+"""Reads VRPLIB and TSPLIB instance files."""
 
 import logging
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from qvrp.formats import distances
 from qvrp.formats.distances import EDGE_WEIGHT_TYPES, Rounding
 from qvrp.formats.draft import Draft, depot_first
-from qvrp.formats.numbers import format_number, parse_plain
 from qvrp.formats.text import quote
+from qvrp.formats.vrplib.keywords import MARKS
 from qvrp.formats.vrplib.matrix import read_matrix
 from qvrp.formats.vrplib.scan import Scan, Section, scan
-from qvrp.problem import Instance
+from qvrp.formats.vrplib.tables import Numbering, Row, first_id
+from qvrp.formats.vrplib.vehicles import read_vehicles
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.runtime.errors import InputError
 
-
-class _Row(NamedTuple):
-    line: int
-    values: list[float]
+_log = logging.getLogger("qvrp")
 
 
 def parse_vrplib(text: str, rounding: Rounding | None) -> Draft:
     found = scan(text)
-    headers = found.headers
+    headers, sections = found.headers, found.sections
     if "DIMENSION" not in headers:
         raise InputError("DIMENSION is missing")
-    if "DEMAND_SECTION" not in found.sections:
+    if "DEMAND_SECTION" not in sections:
         raise InputError("DEMAND_SECTION is missing")
-    first = _first_id(found)
-    ids = range(first, first + headers["DIMENSION"].count(2))
+    first = first_id(sections["DEMAND_SECTION"], sections.get("NODE_COORD_SECTION"))
+    nodes = Numbering(range(first, first + headers["DIMENSION"].count(2)))
 
-    depot = _depot(found.sections.get("DEPOT_SECTION"), ids)
-    order = depot_first(len(ids), ids.index(depot))
-    rows = _node_rows(found.sections["DEMAND_SECTION"], ids, ("the demand",), optional=depot)
-    matrix, coordinates = _geometry(found, ids, order, rounding)
-    return Draft(
-        distances=matrix,
-        demands=np.array([rows[node].values[0] for node in order]),
-        capacity=headers["CAPACITY"].number() if "CAPACITY" in headers else None,
-        vehicles=headers["VEHICLES"].count(1) if "VEHICLES" in headers else None,
-        name=headers["NAME"].value if "NAME" in headers else "",
-        coordinates=coordinates,
-        places=tuple(f"line {rows[node].line} (node {ids[node]})" for node in order),
-    )
-
-
-def _first_id(found: Scan) -> int:
-    """Nodes count from 1, but files written by programs often count from 0."""
-    listing = (found.sections.get(key) for key in ("DEMAND_SECTION", "NODE_COORD_SECTION"))
-    from_zero = any(words[0] == "0" for part in listing if part for _, words in part.rows())
-    return 0 if from_zero else 1
+    depots = _depots(sections.get("DEPOT_SECTION"), nodes)
+    order = depot_first(len(nodes.ids), *(depot - first for depot in depots))
+    rows = nodes.rows(sections["DEMAND_SECTION"], ("the demand",), {d: [0.0] for d in depots})
+    draft = _geometry(found, nodes, order, _table(rows, order)[:, 0], rounding)
+    draft.name = headers["NAME"].value if "NAME" in headers else ""
+    draft.depots = len(depots)
+    draft.places = tuple(f"line {rows[node].line} (node {first + node})" for node in order)
+    draft.geographic |= draft.coordinates is not None and MARKS["geographic"] in text[:1000]
+    draft.clock_times = MARKS["clock_times"] in text[:1000]
+    draft.service_times = _service_times(found, nodes, order, depots)
+    draft.time_windows = _time_windows(found, nodes, order, depots)
+    read_vehicles(found, depots, draft)
+    return draft
 
 
-def _node_id(word: str, line: int, ids: range) -> int:
-    node = parse_plain(word, f"line {line}: the node number")
-    if not node.is_integer() or int(node) not in ids:
-        raise InputError(
-            f"line {line}: there is no node {word[:40]}; with DIMENSION {len(ids)} "
-            f"the nodes are {ids[0]} to {ids[-1]}"
-        )
-    return int(node)
-
-
-def _depot(section: Section | None, ids: range) -> int:
-    rows = section.rows() if section else ()
-    depots = {_node_id(word, line, ids) for line, words in rows for word in words if word != "-1"}
-    if section and len(depots) > 1:
-        raise InputError(
-            f"line {section.line}: DEPOT_SECTION lists {len(depots)} depots; "
-            "qvrp does not model several depots"
-        )
-    if not depots:
-        logging.getLogger("qvrp").warning("the file names no depot; taking node %d", ids[0])
-    return min(depots, default=ids[0])
-
-
-def _node_rows(
-    section: Section, ids: range, columns: tuple[str, ...], optional: int | None = None
-) -> list[_Row]:
-    """One row for each node, in the order of their numbers. That of ``optional`` defaults to 0."""
-    rows: dict[int, _Row] = {}
-    for line, words in section.rows():
-        if words == ["-1"]:
-            continue
-        if len(words) != 1 + len(columns):
-            raise InputError(
-                f"line {line}: a row of {section.key} holds the node number and "
-                f"{' and '.join(columns)}, not {quote(' '.join(words))}"
-            )
-        node = _node_id(words[0], line, ids)
-        if node in rows:
-            raise InputError(f"line {line}: node {node} is already on line {rows[node].line}")
-        values = [
-            parse_plain(word, f"line {line}: {column}")
-            for column, word in zip(columns, words[1:], strict=True)
-        ]
-        rows[node] = _Row(line, values)
-    if optional is not None:
-        rows.setdefault(optional, _Row(section.line, [0.0]))
-    if missing := [node for node in ids if node not in rows]:
-        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(
-            f"line {section.line}: {section.key} lacks node {missing[0]}{more} "
-            f"(DIMENSION is {len(ids)})"
-        )
-    return [rows[node] for node in ids]
-
-
-def _points(section: Section, ids: range, order: Ints, dimensions: int = 2) -> Floats:
-    rows = _node_rows(section, ids, ("x", "y", "z")[:dimensions])
+def _table(rows: list[Row], order: Ints) -> Floats:
     return np.array([rows[node].values for node in order])
 
 
+def _depots(section: Section | None, nodes: Numbering) -> list[int]:
+    rows = section.rows() if section else ()
+    words = [(word, line) for line, row in rows for word in row if word != "-1"]
+    if not words:
+        _log.warning("the file names no depot; taking node %d", nodes.ids[0])
+    if len(words) == 2 and words[0][1] == words[1][1]:
+        raise InputError(
+            f"line {words[0][1]}: two numbers on one line of DEPOT_SECTION may be a depot's "
+            "coordinates or several depots; list each depot's node number on a line of its own"
+        )
+    return sorted({nodes.number(word, line) for word, line in words}) or [nodes.ids[0]]
+
+
+def _service_times(found: Scan, nodes: Numbering, order: Ints, depots: list[int]) -> Floats | None:
+    header, section = found.headers.get("SERVICE_TIME"), found.sections.get("SERVICE_TIME_SECTION")
+    if header and section:
+        raise InputError(f"line {header.line}: SERVICE_TIME and {section.key} cannot both hold")
+    if section:
+        rows = nodes.rows(section, ("the service time",), {depot: [0.0] for depot in depots})
+        return _table(rows, order)[:, 0]
+    return np.where(np.arange(len(order)) < len(depots), 0.0, header.number()) if header else None
+
+
+def _time_windows(found: Scan, nodes: Numbering, order: Ints, depots: list[int]) -> Floats | None:
+    if (section := found.sections.get("TIME_WINDOW_SECTION")) is None:
+        if found.declares("windows"):
+            line = found.headers["TYPE"].line
+            raise InputError(f"line {line}: TYPE states time windows, but no TIME_WINDOW_SECTION")
+        return None
+    always = {depot: [0.0, math.inf] for depot in depots}
+    rows = nodes.rows(section, ("the earliest start", "the latest start"), always, limit=True)
+    for line, (earliest, latest) in rows:
+        if earliest > latest:
+            raise InputError(f"line {line}: this time window closes before it opens")
+    return _table(rows, order)
+
+
 def _geometry(
-    found: Scan, ids: range, order: Ints, rounding: Rounding | None
-) -> tuple[Floats, Floats | None]:
-    """The distances and, where there are any, coordinates to draw with."""
+    found: Scan, nodes: Numbering, order: Ints, demands: Floats, rounding: Rounding | None
+) -> Draft:
+    """With the distances and, where there are any, coordinates to draw with."""
     kind = found.headers.get("EDGE_WEIGHT_TYPE")
     weights = found.sections.get("EDGE_WEIGHT_SECTION")
     located = found.sections.get("NODE_COORD_SECTION")
@@ -127,11 +99,13 @@ def _geometry(
     if kind is None or kind.value == "EXPLICIT":
         if weights is None:
             raise InputError("EDGE_WEIGHT_SECTION is missing")
-        matrix = read_matrix(weights, found.headers.get("EDGE_WEIGHT_FORMAT"), len(ids))
-        if order[0] != 0:
+        matrix = read_matrix(weights, found.headers.get("EDGE_WEIGHT_FORMAT"), len(order))
+        if (np.diff(order) < 0).any():
             matrix = matrix[np.ix_(order, order)]
+        _warn_of_empty_triangle(matrix)
         drawn = found.sections.get("DISPLAY_DATA_SECTION", located)
-        return distances.rounded(matrix, rounding), _points(drawn, ids, order) if drawn else None
+        shown = _table(nodes.rows(drawn, ("x", "y")), order) if drawn else None
+        return Draft(distances.rounded(matrix, rounding), demands, coordinates=shown)
 
     if kind.value not in EDGE_WEIGHT_TYPES:
         raise InputError(
@@ -146,45 +120,36 @@ def _geometry(
     if located is None:
         raise InputError("NODE_COORD_SECTION is missing")
     metric = EDGE_WEIGHT_TYPES[kind.value]
-    points = _points(located, ids, order, metric.dimensions)
+    rows = nodes.rows(located, ("x", "y", "z")[: metric.dimensions])
+    points = _table(rows, order)
     matrix = distances.distance_matrix(points, metric, rounding)
-    if kind.value == "GEO":
-        return matrix, distances.flat_map(distances.decimal_degrees(points))
-    return matrix, points[:, :2]
+    distances.warn_of_coarse_rounding(points, metric, matrix)
+    if kind.value != "GEO":
+        return Draft(matrix, demands, coordinates=points[:, :2])
+    _warn_of_decimal_degrees(rows)
+    degrees = distances.decimal_degrees(points)[:, ::-1]
+    on_earth = bool((np.abs(degrees) <= (180, 90)).all())
+    return Draft(matrix, demands, coordinates=degrees, geographic=on_earth)
 
 
-def format_vrplib(instance: Instance) -> str:
-    """Coordinates alone where they give the distances, and otherwise the full matrix."""
-    if instance.min_vehicles:
-        raise InputError("VRPLIB cannot state a least number of vehicles; write a .json file")
-    kind = _edge_weight_type(instance)
-    lines = [
-        f"NAME : {' '.join(instance.name.split())}",
-        f"TYPE : {'CVRP' if instance.symmetric else 'ACVRP'}",
-        f"DIMENSION : {instance.customers + 1}",
-        f"CAPACITY : {format_number(instance.capacity)}",
-        *([f"VEHICLES : {instance.vehicles}"] if instance.vehicles else []),
-        f"EDGE_WEIGHT_TYPE : {kind}",
-    ]
-    if kind == "EXPLICIT":
-        lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
-        lines += [_joined(row) for row in instance.distances]
-    if instance.coordinates is not None:
-        lines.append("DISPLAY_DATA_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION")
-        lines += [f"{node} {_joined(point)}" for node, point in enumerate(instance.coordinates, 1)]
-    lines.append("DEMAND_SECTION")
-    lines += [f"{node} {format_number(demand)}" for node, demand in enumerate(instance.demands, 1)]
-    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
+def _warn_of_decimal_degrees(rows: list[Row]) -> None:
+    for line, point in rows:
+        for angle in point:
+            if (minutes := round(100 * (abs(angle) % 1), 6)) >= 60:
+                _log.warning(
+                    "line %d: GEO reads %.15g as %d degrees and %g minutes, and minutes exceed 59. "
+                    "If these are decimal degrees, the distances are wrong: put them in a CSV "
+                    "with the columns latitude and longitude",
+                    *(line, angle, angle, minutes),
+                )
+                return
 
 
-def _edge_weight_type(instance: Instance) -> str:
-    # Other programs disagree on what EXACT_2D means, so only EUC_2D is safe to leave implicit.
-    if instance.coordinates is not None:
-        implied = distances.distance_matrix(instance.coordinates, EDGE_WEIGHT_TYPES["EUC_2D"])
-        if np.array_equal(implied, instance.distances):
-            return "EUC_2D"
-    return "EXPLICIT"
-
-
-def _joined(numbers: Floats) -> str:
-    return " ".join(map(format_number, numbers.tolist()))
+def _warn_of_empty_triangle(matrix: Floats) -> None:
+    upper = any(row[at + 1 :].any() for at, row in enumerate(matrix))
+    lower = any(row[:at].any() for at, row in enumerate(matrix))
+    if upper != lower:
+        _log.warning(
+            "one triangle of the matrix is all zeros, so those trips cost nothing; if it stands "
+            "for the other one, write only that, as UPPER_ROW or LOWER_ROW"
+        )

@@ -1,13 +1,40 @@
 """The keywords of VRPLIB and TSPLIB: those we read, those we may skip and those we must refuse."""
 
+import re
+
+from qvrp.formats.unmodelled import constraint_in
 from qvrp.runtime.errors import InputError
 
+#: PyVRP's keys for the fields of a vehicle type. A header holds for all, and a section lists each.
+VEHICLE_KEYS = {
+    "capacity": "CAPACITY",
+    "depot": "VEHICLES_DEPOT",
+    "fixed_cost": "VEHICLES_FIXED_COST",
+    "distance_cost": "VEHICLES_UNIT_DISTANCE_COST",
+    "max_distance": "VEHICLES_MAX_DISTANCE",
+    "max_duration": "VEHICLES_MAX_DURATION",
+}
+
 HEADERS = frozenset(
-    {"NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
+    {
+        *("NAME", "TYPE", "DIMENSION", "VEHICLES", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+        *("DISTANCE", "SERVICE_TIME", *VEHICLE_KEYS.values()),
+    }
 )
 SECTIONS = frozenset(
-    f"{name}_SECTION" for name in ("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "DEPOT")
+    f"{name}_SECTION"
+    for name in (
+        *("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "DEPOT"),
+        *("SERVICE_TIME", "TIME_WINDOW", *VEHICLE_KEYS.values()),
+    )
 )
+
+#: What other programs call the same keys.
+SYNONYMS = {
+    **dict.fromkeys(("SALESMEN", "VEHICLE", "NUM_VEHICLES", "MAX_VEHICLES"), "VEHICLES"),
+    "SERVICE_TIMES_SECTION": "SERVICE_TIME_SECTION",
+    "TIME_WINDOWS_SECTION": "TIME_WINDOW_SECTION",
+}
 
 #: Keys that cannot change the answer.
 REMARKS = frozenset(
@@ -18,49 +45,31 @@ REMARKS = frozenset(
     }
 )
 
+#: The fields of an instance that serve output only, and the lines by which we mark them.
+MARKS = {
+    "geographic": "COMMENT : positions are longitude and latitude",
+    "clock_times": "COMMENT : times are minutes after midnight",
+}
+
 #: Keys that some generators always write, with 0 for "none".
 OFF_AT_ZERO = frozenset({"DISTANCE", "SERVICE_TIME"})
 
-PLAIN_TYPES = frozenset({"CVRP", "ACVRP", "VRP"})
+#: Asymmetric, several depots, mixed fleet, limited distance, capacitated, open, time windows.
+TYPES = re.compile(
+    r"A?(?:MD)?(?:HF?|FSM)?(?:MD)?(?P<limited>D)?(?:C?(?P<open>O)|C)?VRP-?(?P<windows>TW)?"
+)
 
-# A part of a keyword or of a TYPE, and the constraint that it stands for. The first match counts.
-_CONSTRAINTS = {
-    "TIME_WINDOW": "time windows",
-    "TW": "time windows",
-    "SERVICE": "service times",
-    "RELEASE": "release times",
-    "DISTANCE": "a route-length limit",
-    "DURATION": "a route-duration limit",
-    "DCVRP": "a route-length limit",
-    "PICKUP": "pickups",
-    "PD": "pickups",
-    "BACKHAUL": "backhauls",
-    "VRPB": "backhauls",
-    "PRIZE": "optional customers",
-    "RELOAD": "several trips a vehicle",
-    "DEPOT": "several depots",
-    "MDVRP": "several depots",
-    "OVRP": "open routes",
-    "CAPACITY_SECTION": "a mixed fleet",
-    "HFVRP": "a mixed fleet",
-    "COST": "vehicle costs",
-    "FIXED_EDGES": "fixed edges",
-    "EDGE_DATA": "an incomplete graph",
-    "TSP": "a travelling salesman problem",
-}
+#: No limit, or in a matrix no arc.
+ENDLESS = re.compile(r"(?<![\w.+-])\+?(?:inf(?:inity)?|null|∞)(?![\w.])", re.IGNORECASE)
 
 
 def refusal(line: int, word: str, shown: str) -> InputError:
     """The error for a keyword or TYPE that we do not read. Skipping it could change the optimum."""
-    for part, constraint in _CONSTRAINTS.items():
-        # Two letters mean something only inside a problem's acronym, such as VRPTW.
-        if part in word and (len(part) > 2 or "VRP" in word or word.startswith("PD")):
-            return InputError(
-                f"line {line}: {shown} states {constraint}, which qvrp does not model"
-            )
+    if constraint := constraint_in(word):
+        return InputError(f"line {line}: {shown} states {constraint}, which qvrp does not model")
 
     from difflib import get_close_matches
 
-    close = get_close_matches(word, sorted(HEADERS | SECTIONS | REMARKS), n=1, cutoff=0.75)
+    close = get_close_matches(word, sorted(HEADERS | SECTIONS | REMARKS), n=1, cutoff=0.7)
     remedy = f"did you mean {close[0]}?" if close else "if it is a remark, begin it with COMMENT"
     return InputError(f"line {line}: {shown} is unknown and may state a constraint; {remedy}")

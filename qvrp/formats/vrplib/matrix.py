@@ -6,6 +6,7 @@ import numpy as np
 
 from qvrp.formats.numbers import parse_in_bulk, parse_plain
 from qvrp.formats.text import quote
+from qvrp.formats.vrplib.keywords import ENDLESS
 from qvrp.formats.vrplib.scan import Header, Section, rows_of
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.errors import InputError
@@ -22,6 +23,8 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
+
+_MARK = -1e300  # stands in for infinity, which the fast parser takes for an overflow
 
 _CHUNK = 1 << 20  # characters; the words of a whole large matrix would take gigabytes
 
@@ -68,9 +71,13 @@ def _chunks(section: Section) -> Iterator[tuple[int, str]]:
 def _numbers(first: int, chunk: str) -> Floats:
     if (numbers := parse_in_bulk(chunk)) is not None:
         return numbers
+    marked, forbidden = ENDLESS.subn(repr(_MARK), chunk)
+    numbers = parse_in_bulk(marked) if forbidden else None
+    if numbers is not None and np.count_nonzero(numbers == _MARK) == forbidden:
+        return np.where(numbers == _MARK, np.inf, numbers)
     return np.array(
         [
-            parse_plain(word, f"line {line}: a distance")
+            np.inf if ENDLESS.fullmatch(word) else parse_plain(word, f"line {line}: a distance")
             for line, words in rows_of(first, chunk)
             for word in words
         ]

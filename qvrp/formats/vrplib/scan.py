@@ -12,7 +12,7 @@ from qvrp.formats.vrplib import keywords
 from qvrp.runtime.errors import InputError
 
 # Only lines that hold no data are visited one by one: a matrix may have millions of the others.
-_WORDY_LINE = re.compile(r"\n[^\S\n]*+([^\s0-9+\-.,;].*)")
+_WORDY_LINE = re.compile(r"\n[^\S\n]*+(?!(?i:inf|infinity|null)\b)([^\s0-9+\-.,;∞].*)")
 _SECTION = re.compile(r"([a-z_ -]{1,60}?[_ -]section)\b\s*:?(.*)", re.IGNORECASE)
 _HEADER = re.compile(r"([a-z]\w*(?:[ -][a-z]+){0,3}(?=\s*[:=])|[a-z]\w*)\s*[:=]?(.*)", re.I)
 _SEPARATORS = re.compile(r"#.*|;|,+(?![0-9])|(?<![0-9]),+")
@@ -61,6 +61,12 @@ class Scan:
     headers: dict[str, Header] = field(default_factory=dict)
     sections: dict[str, Section] = field(default_factory=dict)
 
+    def declares(self, feature: str) -> bool:
+        """Whether TYPE has the letters for "open", "limited" or "windows"."""
+        words = self.headers["TYPE"].value.split() if "TYPE" in self.headers else []
+        match = keywords.TYPES.fullmatch(words[0]) if words else None
+        return bool(match and match[feature])
+
 
 def scan(text: str) -> Scan:
     found = Scan()
@@ -78,7 +84,7 @@ def scan(text: str) -> Scan:
             continue
         key, value = _split(content)
         if ended:
-            if key in keywords.HEADERS | keywords.OFF_AT_ZERO or key.endswith("_SECTION"):
+            if key in keywords.HEADERS or key.endswith("_SECTION"):
                 raise InputError(f"line {line}: {key} stands after EOF; move it up or remove it")
         elif key == "EOF":
             section, ended = None, True
@@ -111,14 +117,13 @@ def _split(content: str) -> tuple[str, str]:
         match = _SECTION.fullmatch(content) or match
     if match is None:
         return "", content
-    return re.sub("[ -]+", "_", match[1].upper()), match[2].strip()
+    key = re.sub("[ -]+", "_", match[1].upper())
+    return keywords.SYNONYMS.get(key, key), match[2].strip()
 
 
 def _add_header(headers: dict[str, Header], header: Header, content: str) -> None:
     key, line, value = header
-    if key in keywords.OFF_AT_ZERO and header.number() == 0:
-        return
-    if key in ("", "NAN", "INF", "INFINITY"):
+    if key in ("", "NAN"):
         raise InputError(f"line {line}: {quote(content)} is neither a keyword nor numbers")
     if key not in keywords.HEADERS:
         known_shape = content.upper().startswith(key) and (":" in content or "_" in key)
@@ -126,7 +131,9 @@ def _add_header(headers: dict[str, Header], header: Header, content: str) -> Non
     if key != "NAME":
         value = value.partition("#")[0].strip()
         header = Header(key, line, value.upper())
-    if key == "TYPE" and value and header.value.split()[0] not in keywords.PLAIN_TYPES:
+    if key in keywords.OFF_AT_ZERO and header.number() == 0:
+        return
+    if key == "TYPE" and value and not keywords.TYPES.fullmatch(header.value.split()[0]):
         raise keywords.refusal(line, header.value, f"TYPE {quote(value)}")
     if key == "DIMENSION":
         check_size(header.count(2), f"line {line}: DIMENSION is {value[:40]}")

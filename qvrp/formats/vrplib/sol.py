@@ -2,43 +2,47 @@
 
 import re
 
+from qvrp.formats.listing import Listing
 from qvrp.formats.numbers import format_number, parse_plain
 from qvrp.formats.text import quote
 from qvrp.problem import Route, Solution
 from qvrp.runtime.errors import InputError
 
-_ROUTE = re.compile(r"route\s*+#?\s*+[0-9]*+\s*+:(.*)", re.IGNORECASE)
-_COST = re.compile(r"(?:total[ _])?cost(?:\s*+[:=]|\s++(?![a-z])|$)(.*)", re.IGNORECASE)
-_CUSTOMER = re.compile(r"-?[0-9]{1,9}")
+_ROUTE = re.compile(r"route\s*+#?\s*+([0-9]{0,9})\s*+:(.*)", re.IGNORECASE)
+_COST = re.compile(r"(?:total[\s_])?cost(?:\s*+[:=]|\s++(?![a-z])|$)(.*)", re.IGNORECASE)
+_TYPES = re.compile(r"vehicle[\s_]++types?\s*+[:=]?(.*)", re.IGNORECASE)
+_WHOLE = re.compile(r"-?[0-9]{1,9}")
 
 
-def parse_sol(text: str) -> Solution:
+def parse_sol(text: str) -> Listing:
     """Lines such as "Time 3.2", which solvers add, are passed over."""
     routes: list[Route] = []
-    cost = None
+    numbers: list[int] = []
+    cost = types = None
     for line, content in enumerate(text.split("\n"), 1):
         content = content.strip()
         if match := _ROUTE.fullmatch(content):
-            routes.append(_route(match[1], line))
+            numbers.append(int(match[1] or len(numbers) + 1))
+            routes.append(_numbers(match[2], line, "a customer's"))
         elif match := _COST.fullmatch(content):
             if cost is not None:
                 raise InputError(f"line {line}: a second cost; a file holds one solution")
             cost = parse_plain(match[1].strip(), f"line {line}: the cost")
+        elif match := _TYPES.fullmatch(content):
+            types = (types or ()) + _numbers(match[1], line, "a vehicle type's")
         elif re.match(r"route(?![a-z])|[0-9]", content, re.IGNORECASE):
             raise InputError(f"line {line}: {quote(content)} is not like 'Route #1: 3 1 2'")
     if not routes:
         raise InputError("there is no line like 'Route #1: 3 1 2'")
-    # Some solvers write an empty route for each vehicle that stays at home.
-    return Solution(routes=tuple(filter(None, routes)), cost=cost)
+    return Listing(Solution(routes=tuple(routes), cost=cost, route_vehicles=types), tuple(numbers))
 
 
-def _route(text: str, line: int) -> Route:
-    words = re.sub(r"#.*|[,;]", " ", text).split()
+def _numbers(text: str, line: int, whose: str) -> tuple[int, ...]:
+    words = re.sub(r"#.*|[,;]|->", " ", text).split()
     for word in words:
-        if not _CUSTOMER.fullmatch(word):
-            raise InputError(f"line {line}: {quote(word)} is not a customer's number")
-    stops = tuple(map(int, words))
-    return stops[1:-1] if stops and stops[0] == stops[-1] == 0 else stops
+        if not _WHOLE.fullmatch(word):
+            raise InputError(f"line {line}: {quote(word)} is not {whose} number")
+    return tuple(map(int, words))
 
 
 def format_sol(solution: Solution) -> str:
@@ -46,6 +50,8 @@ def format_sol(solution: Solution) -> str:
         f"Route #{number}: {' '.join(map(str, route))}"
         for number, route in enumerate(solution.routes, 1)
     ]
+    if solution.route_vehicles is not None:
+        lines.append(f"Vehicle types: {' '.join(map(str, solution.route_vehicles))}")
     if solution.cost is not None:
         lines.append(f"Cost {format_number(solution.cost)}")
     return "\n".join([*lines, ""])

@@ -1,0 +1,87 @@
+"""Results as a notebook displays them."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from qvrp.problem.wording import amount, counted, percent
+
+if TYPE_CHECKING:
+    from qvrp.problem.result import BoundResult, Result
+
+_MOST_ROUTES = 50
+_KINDS = {"simulated": " (simulated, no quantum hardware)", "hardware": " (quantum hardware)"}
+
+
+def result_html(result: "Result") -> str:
+    bound = f"lower bound {amount(result.lower_bound)}"
+    found = f"cost {amount(result.cost)} with {counted(len(result.routes), 'route')}"
+    verdict = {
+        "optimal": f"{found}, proven optimal",
+        "feasible": f"{found}, not proven; {bound}, gap {percent(result.gap)}",
+        "infeasible": f"infeasible: {result.infeasibility or 'no solution exists'}",
+        "unknown": f"no routes found; {bound}",
+    }[result.status]
+    return _page(result, verdict, [counted(result.nodes, "node")], _routes(result))
+
+
+def bound_html(result: "BoundResult") -> str:
+    verdict = {
+        "converged": f"lower bound {amount(result.lower_bound)}, the optimum of the root LP",
+        "stopped": f"lower bound {amount(result.lower_bound)}; the root LP may be higher",
+        "infeasible": "infeasible: not even the LP relaxation has a solution",
+    }[result.status]
+    facts = []
+    if result.cuts:
+        facts.append(f"{amount(result.bound_before_cuts)} before {counted(result.cuts, 'cut')}")
+    if result.status == "stopped" and result.lp_value is not None:
+        facts.append(f"last LP value {amount(result.lp_value)} (no bound)")
+    return _page(result, verdict, facts, "")
+
+
+def _page(result: "Result | BoundResult", verdict: str, facts: list[str], routes: str) -> str:
+    facts = [*facts, f"{result.seconds:.2f} s", f"seed {result.seed}"]
+    facts += [f"stopped: {result.stopped}"] if result.stopped else []
+    facts += ["resumed from a checkpoint"] if getattr(result, "resumed", False) else []
+    return (
+        f"<div><p><b>{escape(result.instance or 'Instance')}: {escape(verdict)}</b><br>"
+        f"{escape(', '.join(facts))}</p>{routes}{_contributions(result)}</div>"
+    )
+
+
+def _routes(result: "Result") -> str:
+    shown = result.routes[:_MOST_ROUTES]
+    columns = {"route": [str(number) for number in range(1, len(shown) + 1)]}
+    if len(names := result.vehicle_names) > 1 or any(result.route_vehicles):
+        types = result.route_vehicles[:_MOST_ROUTES]
+        columns["vehicle"] = [names[k] if k < len(names) else f"type {k}" for k in types]
+    columns["customers"] = [" ".join(map(str, route)) for route in shown]
+    more = len(result.routes) - len(shown)
+    table = _table(list(columns), zip(*columns.values(), strict=False)) if shown else ""
+    return table + (f"<p>and {counted(more, 'more route')}</p>" if more else "")
+
+
+def _contributions(result: "Result | BoundResult") -> str:
+    """The classical share stands beside the sampler's, so that neither misleads."""
+    rows = []
+    for task, noun in (("pricing", "column"), ("separation", "cut"), ("selection", "solution")):
+        report = getattr(result, task, None)
+        if report is None or (task == "selection" and report.backend_kind == "none"):
+            continue
+        backend = report.backend + _KINDS.get(report.backend_kind, "")
+        if report.sampler_failure:
+            backend += f", dropped: {report.sampler_failure}"
+        found = (
+            counted(getattr(report, f"{who}_{noun}s"), noun) for who in ("sampler", "heuristic")
+        )
+        rows.append([task, backend, f"{report.sampler_calls:,}", *found, f"{report.exact_calls:,}"])
+    return _table(["", "back end", "QUBOs", "it found", "heuristics found", "exact calls"], rows)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        marked = (f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(marked)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f"<table><thead>{line('th', headings)}</thead><tbody>{body}</tbody></table>"
