@@ -47,3 +47,17 @@ def village():
     points = np.random.default_rng(3).uniform(0, 100, (8, 2))
     distances = np.linalg.norm(points[:, None] - points, axis=2).round().astype(int)
     return qvrp.Instance(distances=distances, demands=[0, 3, 4, 2, 5, 3, 4, 2], capacity=10)
+
+
+def all_states(size):
+    """Row k holds the bits of k, the lowest first."""
+    return np.arange(2**size)[:, None] >> np.arange(size) & 1
+
+
+def all_energies(bqm):
+    return bqm.binary.energies((all_states(bqm.num_variables), list(bqm.variables)))
+
+
+def counts(samples):
+    states = (samples.record.sample > 0) @ 2 ** np.arange(len(samples.variables))
+    return np.bincount(states, minlength=2 ** len(samples.variables))

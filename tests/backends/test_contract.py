@@ -18,6 +18,7 @@ OPTIMISERS = [
     "neal",
     "sqa",
     "tabu",
+    "descent",
     "dwave:mock",
     "qaoa:aer",
     "qaoa:aer,method=mps",
@@ -25,7 +26,7 @@ OPTIMISERS = [
     "qaoa:fake_manila",
     "wrapped",
 ]
-LOCAL = [*OPTIMISERS, "random", "random:sparse"]
+LOCAL = [*OPTIMISERS, "random", "random:sparse", "random:groups", "qaoa,layers=0"]
 REMOTE = ["dwave:Little_pegasus", "qaoa:ibm,max_jobs=99,max_seconds=999"]
 
 

@@ -6,26 +6,27 @@ import sys
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Statevector
 from scipy.linalg import expm
 from scipy.stats import chi2
 
 from qvrp_backends import DeviceError
+from qvrp_backends.dice import Dice
 from qvrp_backends.models import Ising
-from qvrp_backends.qaoa.angles import normalised, one_layer_energies, starting_angles
-from qvrp_backends.qaoa.circuit import build_circuit
+from qvrp_backends.qaoa.angles import one_layer_energies, starting_angles
+from qvrp_backends.qaoa.ansatz import Ansatz
 from qvrp_backends.qaoa.hamiltonian import to_ising, to_quadratic_program
 from qvrp_backends.qaoa.tuning import Tuner, cvar
-from tests.backends.models import LOPSIDED, coin_energy, commonest, lopsided, random_model, ring
-
-
-def all_states(size):
-    """Row k holds the bits of k, the lowest first."""
-    return np.arange(2**size)[:, None] >> np.arange(size) & 1
-
-
-def all_energies(bqm):
-    return bqm.binary.energies((all_states(bqm.num_variables), list(bqm.variables)))
+from tests.backends.models import (
+    LOPSIDED,
+    all_energies,
+    all_states,
+    coin_energy,
+    commonest,
+    counts,
+    lopsided,
+    random_model,
+    ring,
+)
 
 
 def probabilities(energies, gammas, betas):
@@ -42,21 +43,9 @@ def expected_distribution(bqm, reps):
     power = sum(h**2 for h in spin.linear.values()) + 2 * sum(j**2 for j in spin.quadratic.values())
     scale = np.sqrt(power / bqm.num_variables)
     return probabilities(
-        all_energies(bqm) / scale, *starting_angles(normalised(Ising.of(bqm)), reps)
+        all_energies(bqm) / scale,
+        *starting_angles(Ansatz.of(Ising.of(bqm), Dice.fair(len(spin))), reps),
     )
-
-
-def counts(samples):
-    states = (samples.record.sample > 0) @ 2 ** np.arange(len(samples.variables))
-    return np.bincount(states, minlength=2 ** len(samples.variables))
-
-
-@pytest.mark.parametrize("reps", [1, 2, 5])
-def test_the_circuit_prepares_the_qaoa_state(reps):
-    bqm, angles = random_model(5, reps), np.random.default_rng(reps).normal(size=(2, reps))
-    circuit = build_circuit(Ising.of(bqm), angles).remove_final_measurements(inplace=False)
-    expected = probabilities(all_energies(bqm), *angles)
-    assert Statevector(circuit).probabilities() == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize(("options", "reps"), [("", 1), ("", 3), (",method=mps", 2)])

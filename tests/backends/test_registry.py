@@ -22,6 +22,7 @@ from qvrp_backends import SpecError, describe
         ("qaoa", "simulated"),
         ("qaoa:fake_guadalupe,reps=2", "simulated"),
         ("qaoa:ibm", "hardware"),
+        ("qaoa:ibm,reps=3,layers=0", "classical"),
         ("qaoa:ibm_fez", "hardware"),
     ],
 )
@@ -58,6 +59,13 @@ def test_none_is_no_back_end():
         ("qaoa:ibm,method=mps", "for aer"),
         ("qaoa,bond_dimension=8", "method=mps"),
         ("qaoa,alpha=0.5", "tune=cvar"),
+        ("qaoa,epsilon=0.1", "start=warm"),
+        ("qaoa,layers=2,reps=3", "two names"),
+        ("qaoa,factors=1/2", "four numbers"),
+        ("qaoa,factors=1/nan/1/1", "four numbers"),
+        ("qaoa,factors=1/2/1/1,tune=once", "one of them"),
+        ("qaoa,twirling=all", "for fake and ibm"),
+        ("descent:sparse", "not a target"),
         ("dwave,num_sweeps=5", "dwave:mock"),
         ("dwave:mock,chain_break=vote", "majority"),
         (dict, "not its class"),
@@ -135,7 +143,9 @@ def test_the_listing_sees_tokens_and_neither_shows_nor_uses_them(cli, leap, home
 
 def test_the_manual_has_every_option(cli, examples):
     listing = json.loads(cli("backends", "--json").out)
-    manual = (examples.parent / "docs" / "reference" / "backends.md").read_text(encoding="utf-8")
+    manual = "".join(
+        page.read_text("utf-8") for page in examples.parent.glob("docs/reference/*.md")
+    )
     built_in = [listing["options"][name] for name in ("neal", "tabu", "dwave", "qaoa", "random")]
     names = {option["name"] for group in [listing["common_options"], *built_in] for option in group}
     assert {name for name in names if f"`{name}`" not in manual} == set()

@@ -12,11 +12,14 @@ from qiskit_aer import AerSimulator
 from qvrp_backends.backend import Request
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
-from qvrp_backends.models import Bits, Ising
+from qvrp_backends.models import Bits, Floats, Ising
+from qvrp_backends.qaoa.ansatz import Ansatz
+from qvrp_backends.qaoa.circuit import build_circuit
+from qvrp_backends.qaoa.diagonal import in_diagonals
+from qvrp_backends.qaoa.figures import REFERENCE, reference_shot_seconds, sizes
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import simulated_shots
 
-_FUSION_FROM = 16  # on fewer qubits, fusing gates takes longer than applying them
 _MPS_SLOWDOWN = 10  # of a fully entangled matrix product state, against a statevector
 
 
@@ -24,7 +27,8 @@ class AerDevice:
     def __init__(self, settings: QaoaSettings) -> None:
         self.name = f"aer_{settings.method}"
         self.qubits: int | None = None
-        options: dict[str, Any] = {"method": "statevector", "fusion_threshold": _FUSION_FROM}
+        # The gates come gathered already, and fusing them further takes longer than applying them.
+        options: dict[str, Any] = {"method": "statevector", "fusion_enable": False}
         if settings.method == "mps":
             options = {
                 "method": "matrix_product_state",
@@ -35,14 +39,29 @@ class AerDevice:
                 "mps_omp_threads": settings.threads,
             }
         self._simulate = partial(_simulate, {"max_parallel_threads": settings.threads, **options})
-        self._slowdown = _MPS_SLOWDOWN if settings.method == "mps" else 1
+        self._mps = settings.method == "mps"
+        self._most = (0, 0)
         self._timeout = settings.timeout
 
     def ising(self, bqm: dimod.BinaryQuadraticModel) -> Ising:
         return Ising.of(bqm)
 
-    def compile(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        return circuit
+    def compile(self, ansatz: Ansatz, angles: Floats) -> QuantumCircuit:
+        return build_circuit(ansatz, angles, None if self._mps else in_diagonals(ansatz.model))
+
+    def figures(self, ansatz: Ansatz, angles: Floats, compiled: QuantumCircuit) -> dict[str, float]:
+        """Of the circuit gate by gate, which is built only if it is the widest or the longest."""
+        layers, size = angles.shape[1], ansatz.model.size
+        spreading = sum(len(group) - 1 for group in ansatz.start.groups)
+        gates = spreading + layers * (len(ansatz.model.couplings) + 2 * spreading)
+        figures = {"shot_seconds": reference_shot_seconds(ansatz, layers)}
+        if size > self._most[0] or gates > self._most[1]:
+            self._most = (max(size, self._most[0]), max(gates, self._most[1]))
+            figures |= sizes(build_circuit(ansatz, angles))
+        return figures
+
+    def usage(self) -> dict[str, Any]:
+        return {"shot_device": REFERENCE}
 
     def run(self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter) -> list[Bits]:
         with meter.local_job():
@@ -53,7 +72,7 @@ class AerDevice:
         return [request.rng.permutation(bits) for bits in shots]
 
     def _gate_cost(self, circuit: QuantumCircuit) -> int:
-        return self._slowdown << int(circuit.num_qubits)
+        return (_MPS_SLOWDOWN if self._mps else 1) << int(circuit.num_qubits)
 
 
 def _simulate(

@@ -1,4 +1,4 @@
-"""Angles that cost no circuit: the closed form for one layer, and a linear ramp around it.
+"""Angles that cost no circuit: the closed form for one layer, and a ramp for more.
 
 Layer k applies exp(-i gamma_k H) and then exp(+i beta_k sum X). With that sign, small positive
 angles follow an anneal from the uniform state towards low energy.
@@ -7,17 +7,13 @@ angles follow an anneal from the uniform state towards low energy.
 import numpy as np
 
 from qvrp_backends.models import Floats, Ising
+from qvrp_backends.qaoa.ansatz import Ansatz
 
-_GAMMAS = np.linspace(0.1, 1.2, 12)  # for a normalised model
+_GAMMAS = np.linspace(0.1, 1.2, 12)  # for the scaled model of an ansatz
 _BETAS = np.linspace(0.0, np.pi / 2, 33)[1:-1]
-# The ramp's high ends, over the one-layer angles. Its low ends near 0, so depth keeps paying.
-_LAST_GAMMA, _FIRST_BETA = 1.5, 1.3
-
-
-def normalised(model: Ising) -> Ising:
-    """Scale the mean square of the field on a spin to 1, so that angles suit any units."""
-    power = (model.fields @ model.fields + 2 * model.couplings @ model.couplings) / model.size
-    return model.divided(float(np.sqrt(power)) or 1.0)
+# The ramp's high ends and its bend: one compromise for selection, pricing, separation and random
+# models. Its low ends near 0 as layers are added, so depth keeps paying.
+_LAST_GAMMA, _FIRST_BETA, _BEND = 1.15, 0.7, 2 / 3
 
 
 def one_layer_energies(model: Ising, gammas: Floats, betas: Floats) -> Floats:
@@ -47,15 +43,19 @@ def one_layer_energies(model: Ising, gammas: Floats, betas: Floats) -> Floats:
     return energies
 
 
-def starting_angles(model: Ising, reps: int) -> Floats:
-    """Gammas in row 0 and betas in row 1, for a normalised model.
+def starting_angles(ansatz: Ansatz, layers: int) -> Floats:
+    """Gammas in row 0 and betas in row 1.
 
-    One layer gets the best pair on a grid. More layers ramp gamma up and beta down from that pair.
+    One plain layer gets the best pair on a grid. Any other circuit ramps gamma up and beta down.
     """
-    energies = one_layer_energies(model, _GAMMAS, _BETAS)
-    row, column = np.unravel_index(energies.argmin(), energies.shape)
-    gamma, beta = _GAMMAS[row], _BETAS[column]
-    if reps == 1:
-        return np.array([[gamma], [beta]])
-    rising = np.arange(1, reps + 1) / (reps + 0.5)
-    return np.array([_LAST_GAMMA * gamma * rising, _FIRST_BETA * beta * rising[::-1]])
+    if layers == 1 and ansatz.plain:
+        energies = one_layer_energies(ansatz.model, _GAMMAS, _BETAS)
+        row, column = np.unravel_index(energies.argmin(), energies.shape)
+        return np.array([[_GAMMAS[row]], [_BETAS[column]]])
+    rising = ((np.arange(layers) + 0.5) / layers) ** _BEND
+    return np.array([_LAST_GAMMA * rising, _FIRST_BETA * rising[::-1]])
+
+
+def stretched(angles: Floats, ends: Floats) -> Floats:
+    """Multiply each row by factors that run evenly from the first of its ends to the last."""
+    return angles * np.linspace(ends[:, 0], ends[:, -1], angles.shape[1], axis=1)

@@ -1,18 +1,23 @@
 """What an IBM chip and its fake share: fitting circuits to it, and timing them."""
 
+import math
 import os
 from typing import Any
 
 import dimod
 from qiskit import QuantumCircuit
-from qiskit.transpiler import generate_preset_pass_manager
+from qiskit.transpiler import PassManager, generate_preset_pass_manager
 from qiskit_ibm_runtime.utils import validate_isa_circuits
 
-from qvrp_backends.models import Ising
+from qvrp_backends.errors import TooLargeError
+from qvrp_backends.models import Floats, Ising
+from qvrp_backends.qaoa.ansatz import Ansatz
+from qvrp_backends.qaoa.calibration import best_line, circuit_loss
+from qvrp_backends.qaoa.circuit import build_circuit
+from qvrp_backends.qaoa.figures import REST, sizes
 from qvrp_backends.qaoa.hamiltonian import to_ising
 from qvrp_backends.qaoa.settings import QaoaSettings
-
-_USUAL_REST = 250e-6  # seconds between two shots, for a chip that does not state its own
+from qvrp_backends.qaoa.swaps import circuit_on_a_line
 
 
 class ChipDevice:
@@ -25,22 +30,38 @@ class ChipDevice:
         self.qubits: int | None = chip.num_qubits
         self._chip = chip
         self._settings = settings
-        self._passes = generate_preset_pass_manager(
-            optimization_level=settings.optimization_level, backend=chip, seed_transpiler=0
-        )
+        self._anywhere = self._passes()
+        self._lines: dict[int, PassManager | None] = {}
+        self._on_lines = 0
 
     def ising(self, bqm: dimod.BinaryQuadraticModel) -> Ising:
         return to_ising(bqm)
 
-    def compile(self, circuit: QuantumCircuit) -> QuantumCircuit:
+    def compile(self, ansatz: Ansatz, angles: Floats) -> QuantumCircuit:
         """Classical bits keep their logical order, wherever the layout puts the qubits."""
-        compiled = self._passes.run(circuit)
-        validate_isa_circuits([compiled], self._chip.target)  # the sampler itself does not check
-        return compiled
+        routing, size, circuits = self._settings.routing, ansatz.model.size, {}
+        if routing != "sabre" and (passes := self._on_a_line(size)):
+            circuits["line"] = passes.run(circuit_on_a_line(ansatz, angles))
+        if routing != "line":
+            circuits["sabre"] = self._anywhere.run(build_circuit(ansatz, angles))
+        if not circuits:
+            raise TooLargeError(f"found no line of {size} qubits on {self.name}; use routing=auto")
+        losses = {way: circuit_loss(circuits[way], self._chip.target) for way in circuits}
+        way = min(losses, key=losses.__getitem__)
+        validate_isa_circuits([circuits[way]], self._chip.target)  # the sampler does not check
+        self._on_lines += way == "line"
+        return circuits[way]
+
+    def figures(self, ansatz: Ansatz, angles: Floats, compiled: QuantumCircuit) -> dict[str, float]:
+        error = -math.expm1(-circuit_loss(compiled, self._chip.target))
+        return sizes(compiled) | {"shot_seconds": self.shot_seconds(compiled), "shot_error": error}
+
+    def usage(self) -> dict[str, Any]:
+        return {"shot_device": self.name, "swap_networks": self._on_lines}
 
     def shot_seconds(self, circuit: QuantumCircuit) -> float:
         """The gates and readout of a compiled circuit, and the rest before the next shot."""
-        rest = getattr(self._chip.configuration(), "default_rep_delay", None) or _USUAL_REST
+        rest = getattr(self._chip.configuration(), "default_rep_delay", None) or REST
         return float(circuit.estimate_duration(self._chip.target, unit="s") + rest)
 
     def sampler_options(self) -> dict[str, Any]:
@@ -55,3 +76,13 @@ class ChipDevice:
                 "enable_measure": twirled in ("measure", "all"),
             }
         return options
+
+    def _on_a_line(self, size: int) -> PassManager | None:
+        if size not in self._lines:
+            line = best_line(self._chip.target, size)
+            self._lines[size] = line and self._passes(initial_layout=line, routing_method="none")
+        return self._lines[size]
+
+    def _passes(self, **layout: Any) -> PassManager:
+        level = self._settings.optimization_level
+        return generate_preset_pass_manager(level, self._chip, seed_transpiler=0, **layout)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
@@ -13,13 +14,15 @@ from qiskit_ibm_runtime import Sampler, fake_provider
 from qvrp_backends.backend import Request
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits
+from qvrp_backends.qaoa.calibration import Use, uses
 from qvrp_backends.qaoa.device import ChipDevice
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import simulated_shots
 from qvrp_backends.spec import unknown
 
-Use = tuple[str, tuple[int, ...]]
-"""An instruction's name and its qubits."""
+_PULSES = ("x", "sx")  # what decoupling and twirling may add on any qubit in use
+_TWIRLS, _PER_TWIRL = 32, 64  # the most circuits that twirling makes of one, and their least shots
+_DENSE_LIMIT = 12  # qubits of a density matrix: 256 MB
 
 
 class FakeDevice(ChipDevice):
@@ -36,22 +39,32 @@ class FakeDevice(ChipDevice):
         self._readout_errors = basic_device_readout_errors(target=self._chip.target)
 
     def run(self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter) -> list[Bits]:
-        def gate_cost(circuit: QuantumCircuit) -> int:
-            """Aer takes a density matrix, or one statevector for each shot if that is less."""
-            states = 1 << len({qubit for gate in circuit.data for qubit in gate.qubits})
-            return states * min(states, request.reads)
-
+        settings = self._settings
+        twirls = 1 if settings.twirling == "off" else min(_TWIRLS, -(-request.reads // _PER_TWIRL))
+        width = max(len({qubit for _, on in uses(circuit) for qubit in on}) for circuit in circuits)
+        # What a gate costs, measured. Aer's own choice can be thirty times as slow.
+        costs = {"statevector": (2 * request.reads) << width}
+        if width <= _DENSE_LIMIT:
+            costs["density_matrix"] = (twirls << 2 * width) // 3
+        method = min(costs, key=costs.__getitem__)
         with meter.local_job():
-            simulate = partial(_simulate, self._noise(circuits), self._settings)
-            return simulated_shots(simulate, circuits, gate_cost, request, self._settings.timeout)
+            simulator = {
+                "method": method,
+                "noise_model": self._noise(circuits),
+                "max_parallel_threads": settings.threads,
+                # Decoupling needs the chip's timing, which is slow to copy for every job.
+                "target": None if settings.decoupling == "off" else self._chip.target,
+            }
+            simulate = partial(_simulate, simulator, self.sampler_options())
+            return simulated_shots(
+                simulate, circuits, lambda _: costs[method], request, settings.timeout
+            )
 
     def _noise(self, circuits: Sequence[QuantumCircuit]) -> NoiseModel:
         """The errors of the instructions in use. A large chip's whole model takes seconds."""
-        used = {
-            (gate.name, tuple(circuit.find_bit(qubit).index for qubit in gate.qubits))
-            for circuit in circuits
-            for gate in circuit.data
-        }
+        used = {use for circuit in circuits for use in uses(circuit)}
+        pulses = {(name, (qubit,)) for name in _PULSES for _, qubits in used for qubit in qubits}
+        used |= {use for use in pulses if self._chip.target.instruction_supported(*use)}
         noise = NoiseModel(basis_gates=list(self._chip.operation_names))
         for use in sorted(used):
             for error in self._gate_errors(use):
@@ -63,22 +76,21 @@ class FakeDevice(ChipDevice):
 
     def _gate_errors(self, use: Use) -> list[QuantumError]:
         name, qubits = use
-        if use not in self._errors and name != "barrier":
+        if use not in self._errors:
             chip = self._chip.target
             part = Target(num_qubits=chip.num_qubits, qubit_properties=chip.qubit_properties)
             part.add_instruction(chip.operation_from_name(name), {qubits: chip[name][qubits]})
             self._errors[use] = [error for *_, error in basic_device_gate_errors(target=part)]
-        return self._errors.get(use, [])
+        return self._errors[use]
 
 
 def _simulate(
-    noise: NoiseModel,
-    settings: QaoaSettings,
+    simulator: dict[str, Any],
+    suppression: dict[str, Any],
     circuits: Sequence[QuantumCircuit],
     shots: int,
     seed: int,
 ) -> list[Bits]:
-    simulator = AerSimulator(noise_model=noise, max_parallel_threads=settings.threads)
-    sampler = Sampler(mode=simulator, options={"simulator": {"seed_simulator": seed}})
-    results = sampler.run(circuits, shots=shots).result()
-    return [result.data.meas.to_bool_array(order="little") for result in results]
+    options = suppression | {"simulator": {"seed_simulator": seed}}
+    job = Sampler(mode=AerSimulator(**simulator), options=options).run(circuits, shots=shots)
+    return [result.data.meas.to_bool_array(order="little") for result in job.result()]

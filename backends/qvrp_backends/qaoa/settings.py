@@ -1,8 +1,9 @@
 """The targets and options of ``qaoa``."""
 
+import re
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from qvrp_backends.description import Description, Settings
 from qvrp_backends.errors import SpecError
@@ -13,6 +14,7 @@ Family = Literal["aer", "fake", "ibm"]
 _STATEVECTOR_LIMIT = 24  # 256 MB, and ten seconds a circuit
 _MPS_LIMIT = 128
 _NOISY_LIMIT = 16
+_NUMBER = r"-?([0-9]{1,6}\.?[0-9]*|\.[0-9]+)"
 _IBM_CAP = (20, 60.0)
 _PREFERRED = {"aer": 12, "fake": 6, "ibm": 8}
 
@@ -26,6 +28,7 @@ _ONLY_FOR: dict[str, tuple[Family, ...]] = {
     "bond_dimension": ("aer",),
     "threads": ("aer", "fake"),
     "optimization_level": ("fake", "ibm"),
+    "routing": ("fake", "ibm"),
     "decoupling": ("fake", "ibm"),
     "twirling": ("fake", "ibm"),
     "account": ("ibm",),
@@ -50,13 +53,15 @@ class QaoaSettings(Settings):
     epsilon: float = Field(
         default=0.25, gt=0, le=0.5, description="how far a warm start keeps from 0 and 1"
     )
-    tune: Literal["none", "mean", "cvar"] = Field(
-        default="none", description="what a variational loop over the angles minimises"
+    tune: Literal["none", "once", "mean", "cvar"] = Field(
+        default="none",
+        description="tune the angles once for each size, or in every batch by the mean or the CVaR",
     )
-    tune_steps: int = Field(
-        default=20, ge=1, le=10**4, description="jobs of that loop for each batch"
-    )
+    tune_steps: int = Field(default=20, ge=1, le=10**4, description="steps of one tuning")
     alpha: float = Field(default=0.2, gt=0, le=1, description="share of the shots in the CVaR")
+    factors: str = Field(
+        default="1/1/1/1", description="on the first and last gamma, and the first and last beta"
+    )
     method: Literal["statevector", "mps"] = Field(
         default="statevector", description="Aer's method; mps is the matrix product state"
     )
@@ -65,6 +70,9 @@ class QaoaSettings(Settings):
     )
     threads: int = Field(default=1, ge=1, le=1024, description="threads of the simulator")
     optimization_level: int = Field(default=2, ge=0, le=3, description="of the transpiler")
+    routing: Literal["auto", "line", "sabre"] = Field(
+        default="auto", description="a swap network on a line, Qiskit's router, or the less noisy"
+    )
     decoupling: Literal["off", "xx", "xpxm", "xy4"] = Field(
         default="off", description="the pulses of dynamical decoupling on idle qubits"
     )
@@ -73,6 +81,17 @@ class QaoaSettings(Settings):
     )
     timeout: float = Field(default=1800, gt=0, description="seconds until a job is cancelled")
     account: str | None = Field(default=None, description="name of a saved IBM account")
+
+    @field_validator("factors")
+    @classmethod
+    def _four_numbers(cls, text: str) -> str:
+        if not re.fullmatch("/".join([_NUMBER] * 4), text):
+            raise ValueError("write four numbers, such as 1/1.8/0.9/1")
+        return text
+
+    @property
+    def ends(self) -> list[float]:
+        return [float(factor) for factor in self.factors.split("/")]
 
 
 def family(target: str | None) -> Family:
@@ -109,9 +128,11 @@ def describe_qaoa(spec: Spec, settings: QaoaSettings) -> Description:
     if settings.bond_dimension and settings.method != "mps":
         raise SpecError("the option bond_dimension needs method=mps")
     if "tune_steps" in spec.options and settings.tune == "none":
-        raise SpecError("the option tune_steps needs tune=mean or tune=cvar")
-    if "alpha" in spec.options and settings.tune != "cvar":
-        raise SpecError("the option alpha needs tune=cvar")
+        raise SpecError("the option tune_steps needs tune=once, tune=mean or tune=cvar")
+    if "alpha" in spec.options and settings.tune not in ("cvar", "once"):
+        raise SpecError("the option alpha needs tune=cvar or tune=once")
+    if "factors" in spec.options and settings.tune == "once":
+        raise SpecError("the option factors states what tune=once would find: give one of them")
     if "epsilon" in spec.options and settings.start != "warm":
         raise SpecError("the option epsilon needs start=warm")
     if settings.layers and settings.reps not in (None, settings.layers):

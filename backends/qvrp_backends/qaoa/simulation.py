@@ -17,8 +17,9 @@ from qvrp_backends.models import Bits
 Simulate = Callable[[Sequence[QuantumCircuit], int, int], list[Bits]]
 """From circuits, a count of shots and a seed to the shots of each circuit. It can be pickled."""
 
-# In updates of an amplitude. The budget of one call is a few tenths of a second.
-_BUDGET = 3 * 10**7
+# In updates of an amplitude. The budget of one call is a few tenths of a second. A process takes a
+# second to start, so a single circuit may run over that by a factor before it gets one.
+_BUDGET, _OVERRUN = 3 * 10**7, 4
 _PER_CIRCUIT, _PER_SHOT = 10**6, 100
 
 
@@ -31,7 +32,7 @@ def simulated_shots(
 ) -> list[Bits]:
     fixed = _PER_CIRCUIT + _PER_SHOT * request.reads
     costs = [fixed + len(circuit) * gate_cost(circuit) for circuit in circuits]
-    if max(costs) > _BUDGET:
+    if max(costs) > _OVERRUN * _BUDGET:
         call = partial(simulate, circuits, request.reads, request.seed())
         try:
             return call_in_child(call, "the simulation", request.stop, timeout)
@@ -49,7 +50,7 @@ def simulated_shots(
 def _groups(costs: Sequence[int]) -> Iterator[slice]:
     start = spent = 0
     for position, cost in enumerate(costs):
-        if spent + cost > _BUDGET:
+        if spent and spent + cost > _BUDGET:
             yield slice(start, position)
             start, spent = position, 0
         spent += cost
