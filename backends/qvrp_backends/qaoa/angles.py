@@ -13,7 +13,8 @@ _GAMMAS = np.linspace(0.1, 1.2, 12)  # for the scaled model of an ansatz
 _BETAS = np.linspace(0.0, np.pi / 2, 33)[1:-1]
 # The ramp's high ends and its bend: one compromise for selection, pricing, separation and random
 # models. Its low ends near 0 as layers are added, so depth keeps paying.
-_LAST_GAMMA, _FIRST_BETA, _BEND = 1.15, 0.7, 2 / 3
+_LAST_GAMMA, _FIRST_BETA, _BEND = 1.15, 0.79, 2 / 3
+_EASING = 1 / 6  # deep circuits do better with smaller betas: they fall as this power of the depth
 
 
 def one_layer_energies(model: Ising, gammas: Floats, betas: Floats) -> Floats:
@@ -53,7 +54,7 @@ def starting_angles(ansatz: Ansatz, layers: int) -> Floats:
         row, column = np.unravel_index(energies.argmin(), energies.shape)
         return np.array([[_GAMMAS[row]], [_BETAS[column]]])
     rising = ((np.arange(layers) + 0.5) / layers) ** _BEND
-    return np.array([_LAST_GAMMA * rising, _FIRST_BETA * rising[::-1]])
+    return np.array([_LAST_GAMMA * rising, _FIRST_BETA / layers**_EASING * rising[::-1]])
 
 
 def stretched(angles: Floats, ends: Floats) -> Floats:
