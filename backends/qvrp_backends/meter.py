@@ -2,15 +2,26 @@
 
 import json
 import os
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NoReturn
 
 from qvrp_backends.errors import CapReachedError, UnavailableError
 
 _LEDGER_VERSION = 1
+_counting = threading.RLock()  # jobs are sent, cancelled and billed from several threads
+
+
+def billed_seconds(info: Mapping[str, Any]) -> float | None:
+    """From a sample set's ``info``. A hybrid solver bills ``charge_time``, not its QPU time."""
+    timing = info.get("timing")
+    figures = {**(timing if isinstance(timing, Mapping) else {}), **info}
+    microseconds = figures.get("charge_time", figures.get("qpu_access_time"))
+    return None if microseconds is None else float(microseconds) / 1e6
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class Meter:
     jobs: int = 0
     seconds: float = 0.0
     ledger: Ledger | None = None
+    held: float = 0.0  # the most that jobs of unknown cost may add to ``seconds``
     refusal: str | None = None  # why a job was last turned away
 
     @property
@@ -63,22 +75,36 @@ class Meter:
 
         Its estimated seconds stand until ``settle`` replaces them: a job given up may have run.
         """
-        jobs, seconds = self.ledger.read() if self.ledger else (self.jobs, self.seconds)
-        if self.max_jobs is not None and jobs >= self.max_jobs:
-            self.refusal = f"the cap of {self.jobs_allowed} is reached (option max_jobs)"
-            raise CapReachedError(self.refusal)
-        left = None if self.max_seconds is None else self.max_seconds - seconds
-        if left is not None and (left <= 0 or estimate > left):
-            self.refusal = (
-                f"another job would pass the cap of {self.max_seconds:g} device seconds, of which "
-                f"{seconds:.3g} are used (option max_seconds)"
-            )
-            raise CapReachedError(self.refusal)
-        self._charge(1, estimate)
+        with _counting:
+            own = (self.jobs, self.seconds + self.held)
+            jobs, seconds = self.ledger.read() if self.ledger else own
+            if self.max_jobs is not None and jobs >= self.max_jobs:
+                self._refuse(f"the cap of {self.jobs_allowed} is reached (option max_jobs)")
+            left = None if self.max_seconds is None else self.max_seconds - seconds
+            if left is not None and (left <= 0 or estimate > left):
+                self._refuse(
+                    f"another job would pass the cap of {self.max_seconds:g} device seconds, of "
+                    f"which {seconds:.3g} are used (option max_seconds)"
+                )
+            self._charge(1, estimate)
         return left
+
+    def _refuse(self, reason: str) -> NoReturn:
+        self.refusal = reason
+        raise CapReachedError(reason)
 
     def settle(self, estimate: float, actual: float) -> None:
         self._charge(0, actual - estimate)
+
+    def refund(self, jobs: int, seconds: float = 0.0) -> None:
+        self._charge(-jobs, -seconds)
+
+    def hold(self, seconds: float) -> None:
+        """Keep ``seconds`` of the cap back. A negative number gives them free again."""
+        with _counting:
+            if self.ledger:
+                self.ledger.charge(0, seconds)
+            self.held += seconds
 
     @contextmanager
     def local_job(self) -> Iterator[None]:
@@ -91,7 +117,8 @@ class Meter:
             self.settle(0.0, time.perf_counter() - start)
 
     def _charge(self, jobs: int, seconds: float) -> None:
-        if self.ledger:
-            self.ledger.charge(jobs, seconds)
-        self.jobs += jobs
-        self.seconds += seconds
+        with _counting:
+            if self.ledger:
+                self.ledger.charge(jobs, seconds)
+            self.jobs += jobs
+            self.seconds += seconds

@@ -1,24 +1,32 @@
 """Any ``dimod.Sampler`` as a back end."""
 
-import time
-from collections.abc import Iterator, Sequence
-from typing import Any, get_args
+import logging
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import dimod
 import numpy as np
 
 from qvrp_backends.backend import Backend, Request, keeping_paid_samples
-from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Kind, Settings
+from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Settings
 from qvrp_backends.errors import DeviceError, SpecError
+from qvrp_backends.foreign.clients import watch_clients
+from qvrp_backends.foreign.gate import Gate
+from qvrp_backends.foreign.parts import children, declared, kind_of, opaque_devices, parts
+from qvrp_backends.hints import Hints
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
-from qvrp_backends.remote import explain, without_tokens
+from qvrp_backends.remote import explain, in_background, result_within, without_tokens
 
 # dimod's exhaustive solver lists all 2^n states.
 _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED = 20, 10
 
 
 class PlainBackend(Backend):
-    """Passes ``seed`` and ``num_reads`` on if the sampler lists them among its parameters.
+    """Passes ``seed``, ``num_reads`` and ``hints`` on if the sampler's parameters list them.
 
     A sampler with a ``sample_batch(bqms, **parameters)`` method gets each batch as one job.
     """
@@ -26,7 +34,15 @@ class PlainBackend(Backend):
     def __init__(self, sampler: Any, spec: str, settings: Settings, *, owned: bool) -> None:
         super().__init__(describe_sampler(sampler, spec, settings))
         self._sampler = sampler
+        self._settings = settings
         self._owned = owned
+        self._devices = opaque_devices(sampler) if self.kind == "hardware" else []
+        self._strangers = frozenset(thread.native_id for thread in threading.enumerate())
+
+    @property
+    def _notice(self) -> str | None:
+        notice = super()._notice
+        return notice if self._owned or not notice else notice.replace("(options", "(attributes")
 
     def close(self) -> None:
         if self._owned and hasattr(self._sampler, "close"):
@@ -38,28 +54,59 @@ class PlainBackend(Backend):
         together = hasattr(self._sampler, "sample_batch")
         results: list[dimod.SampleSet] = []
         with keeping_paid_samples(results):
-            for group in [bqms] if together else [[bqm] for bqm in bqms]:
+            step = len(bqms) if together else 1
+            for at in range(0, len(bqms), step):
                 request.check_stop()
-                results += self._job(group, request)
+                results += self._job(bqms[at : at + step], request.hints[at : at + step], request)
         return results + [no_samples(bqm) for bqm in bqms[len(results) :]]
 
     def _job(
-        self, bqms: Sequence[dimod.BinaryQuadraticModel], request: Request
+        self, bqms: Sequence[dimod.BinaryQuadraticModel], hints: Sequence[Hints], request: Request
     ) -> list[dimod.SampleSet]:
         accepted = getattr(self._sampler, "parameters", None) or {}
-        offered = {"num_reads": request.reads, "seed": request.seed()}
+        hinted = list(hints) if hasattr(self._sampler, "sample_batch") else hints[0]
+        offered = {"num_reads": request.reads, "seed": request.seed(), "hints": hinted}
         parameters = {key: value for key, value in offered.items() if key in accepted}
         copies = [bqm.copy() for bqm in bqms]  # the originals score the answers
-        self._meter.admit()
-        start = time.perf_counter()
-        answers = self._ask(copies, parameters)
+        answers = self._gated(partial(self._ask, copies, parameters), request)
         if len(answers) != len(bqms) or not all(isinstance(a, dimod.SampleSet) for a in answers):
             raise DeviceError(f"{self.spec} did not return one dimod.SampleSet for each model")
-        results = [self._rescored(*pair) for pair in zip(bqms, answers, strict=True)]
-        microseconds = answers[0].info.get("timing", {}).get("qpu_access_time")
-        reported = self.kind == "hardware" and microseconds is not None
-        self._meter.settle(0.0, microseconds / 1e6 if reported else time.perf_counter() - start)
-        return results
+        return [self._rescored(*pair) for pair in zip(bqms, answers, strict=True)]
+
+    def _gated(self, ask: "partial[Any]", request: Request) -> Any:
+        watch_clients()
+        gate = Gate(self._meter, request.stop, self._on_hardware, self._holds, self._strangers)
+        try:
+            if self.kind != "hardware":
+                return gate.call(ask, [], billed=False)
+            # In a thread of its own, since a queue may be long and the sampler knows no stop.
+            call = in_background(lambda: gate.call(ask, self._devices, billed=True))
+            return result_within(call, math.inf, request.stop)
+        except Exception:
+            if gate.jobs:  # the sampler has only found its job cancelled
+                request.check_stop()
+            raise
+        finally:
+            gate.close()
+
+    def _holds(self, client: Any) -> bool:
+        return any(part is client for part in parts(self._sampler))
+
+    def _on_hardware(self) -> None:
+        """A sampler that hid its device, as in a global, is hardware from its first problem on."""
+        if self.kind != "hardware":
+            caps = _with_own_caps(self._sampler, self._settings).describe(self.spec, "hardware")
+            meter, self.kind = self._meter, "hardware"
+            meter.refund(meter.jobs, meter.seconds)  # its calls so far cost nothing
+            meter.max_jobs, meter.max_seconds = caps.max_jobs, caps.max_seconds
+            self._description = replace(
+                self._description,
+                kind=caps.kind,
+                max_jobs=caps.max_jobs,
+                max_seconds=caps.max_seconds,
+            )
+            logging.getLogger("qvrp.backends").warning("%s", self._notice)
+            self._announced = True
 
     def _ask(
         self, bqms: Sequence[dimod.BinaryQuadraticModel], parameters: dict[str, Any]
@@ -90,41 +137,26 @@ class PlainBackend(Backend):
 
 
 def describe_sampler(sampler: Any, spec: str, settings: Settings) -> Description:
-    """Read the optional attributes ``kind``, ``max_variables`` and ``preferred_variables``."""
+    """Read the optional attributes: ``kind``, the two sizes and the two caps."""
     limit, preferred = None, CLASSICAL_VARIABLES
-    if any(isinstance(part, dimod.ExactSolver) for part in _parts(sampler)):
+    if any(isinstance(part, dimod.ExactSolver) for part in children(sampler)):
         limit, preferred = _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED
-    return settings.describe(
+    kind = kind_of(sampler)
+    return (_with_own_caps(sampler, settings) if kind == "hardware" else settings).describe(
         spec,
-        _kind(sampler),
-        limit=_declared(sampler, "max_variables", int) or limit,
-        preferred=_declared(sampler, "preferred_variables", int) or preferred,
+        kind,
+        limit=declared(sampler, "max_variables", int) or limit,
+        preferred=declared(sampler, "preferred_variables", int) or preferred,
     )
 
 
-def _kind(sampler: Any) -> Kind:
-    """The declared kind. Failing that, Ocean's own samplers are known by their properties."""
-    for part in _parts(sampler):
-        kind: Kind | None = _declared(part, "kind", str)
-        if kind is not None:
-            if kind not in get_args(Kind):
-                raise SpecError(f"a sampler's kind is one of {get_args(Kind)}, not {kind!r}")
-            return kind
-        if any(base.__name__ == "MockDWaveSampler" for base in type(part).__mro__):
-            return "simulated"
-        category = (_declared(part, "properties", dict) or {}).get("category")
-        if category in ("qpu", "hybrid") and not _declared(part, "children", list):
-            return "hardware"
-    return "classical"
-
-
-def _parts(sampler: Any) -> Iterator[Any]:
-    """The sampler and, if it is a composite, everything that it wraps."""
-    yield sampler
-    for child in _declared(sampler, "children", list) or ():
-        yield from _parts(child)
-
-
-def _declared(sampler: Any, name: str, expected: type) -> Any:
-    value = getattr(sampler, name, None)
-    return value if isinstance(value, expected) else None
+def _with_own_caps(sampler: Any, settings: Settings) -> Settings:
+    """An object has no config string, so its attributes stand in for the options."""
+    caps = {}
+    for name in ("max_jobs", "max_seconds"):
+        value = declared(sampler, name, int | float | str)
+        if value is not None and getattr(settings, name) is None:
+            if isinstance(value, str) or not 0 <= value < math.inf:
+                raise SpecError(f"a sampler's {name} is a finite number from 0 up, not {value!r}")
+            caps[name] = int(value) if name == "max_jobs" else float(value)
+    return settings.model_copy(update=caps)

@@ -40,7 +40,8 @@ def parse(text: str) -> Spec:
         )
     head, *items = (part.strip() for part in text.split(","))
     name, colon, target = (part.strip() for part in head.partition(":"))
-    if not name or (colon and not target) or "=" in head:
+    # Ocean's id of a solver has the form NAME;graph_id=ID.
+    if not name or (colon and not target) or "=" in name + target.partition(";")[0]:
         raise SpecError(f"cannot read the back end {text!r}: write {_FORM}")
     options = {}
     for item in items:

@@ -89,6 +89,8 @@ def launch() -> NoReturn:
 
 
 def _leave(status: int) -> NoReturn:
+    if jobs := sys.modules.get("qvrp_backends.jobs"):
+        jobs.withdraw_all()  # an exit handler, which this way out may have skipped
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError, ValueError):
             stream.flush()

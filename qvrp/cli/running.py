@@ -46,11 +46,16 @@ def run_to_the_end(
 
 @contextmanager
 def ending_like_ctrl_c() -> Iterator[None]:
-    """Batch schedulers end a job with SIGTERM, which deserves the same last words as Ctrl-C."""
-    in_charge = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_charge else None
+    """A scheduler's SIGTERM and a closed terminal deserve the same last words as Ctrl-C."""
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        endings = [signal.SIGTERM]
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+            endings.append(signal.SIGHUP)  # unless nohup has turned it off
+        before = {ending: signal.signal(ending, signal.default_int_handler) for ending in endings}
     try:
         yield
     finally:
-        if before is not None:
-            signal.signal(signal.SIGTERM, before)
+        for ending, handler in before.items():
+            if handler is not None:
+                signal.signal(ending, handler)

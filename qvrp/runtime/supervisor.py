@@ -3,14 +3,16 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from qvrp.runtime.stop import Stop, Stopped, StopReason
+from qvrp_backends.jobs import withdraw_stopped
 
 _THREAD_NAME = "qvrp search"
 _POLL_SECONDS = 0.05
 
-# How long a stopped search may take to unwind and to cancel its remote jobs. One that is stuck in
-# a foreign call is then left behind; it ends by itself when that call returns.
+# How long a stopped search may take to unwind. One that is stuck in a foreign call is then left
+# behind, but its remote jobs are not; it ends by itself when that call returns.
 _GRACE_SECONDS = 1.0
 
 
@@ -48,9 +50,14 @@ def supervise(search: Callable[[], None], stop: Stop, seconds: float | None) -> 
 
 def _wind_down(stop: Stop, done: threading.Event) -> None:
     end = time.perf_counter() + _GRACE_SECONDS
-    while not done.is_set() and time.perf_counter() < end:
-        stop.set()  # again and again, since a solver that is just starting can miss it
-        done.wait(_POLL_SECONDS)
+    # A second Ctrl-C cuts the waiting short, and still leaves the caller its result.
+    with suppress(KeyboardInterrupt):
+        while not done.is_set() and time.perf_counter() < end:
+            stop.set()  # again and again, since a solver that is just starting can miss it
+            done.wait(_POLL_SECONDS)
+    with suppress(KeyboardInterrupt):
+        if not done.is_set() and withdraw_stopped():
+            done.wait(_GRACE_SECONDS)
 
 
 def search_still_running() -> bool:

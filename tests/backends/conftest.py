@@ -31,12 +31,8 @@ def leap(home, monkeypatch):
 
 
 @pytest.fixture
-def ibm(monkeypatch):
-    """A stand-in for IBM's account service, whose devices are fakes."""
-    from tests.backends.ibm_service import TOKEN, Service
+def ibm(home, monkeypatch):
+    """A stand-in for IBM's API, whose devices are fakes."""
+    from tests.backends.ibm_service import Service
 
-    service = Service()
-    monkeypatch.setenv("QISKIT_IBM_TOKEN", TOKEN)
-    monkeypatch.setattr("qvrp_backends.qaoa.ibm.QiskitRuntimeService", service.log_in)
-    monkeypatch.setattr("qvrp_backends.qaoa.ibm.Sampler", service.sampler)
-    return service
+    return Service(monkeypatch)

@@ -1,72 +1,157 @@
-"""IBM's account service and job queue, played by a fake device and the real runtime Sampler."""
+"""IBM's API in memory, under the SDK's real service, devices, Sampler and jobs."""
 
 import os
-import threading
+import time
+from dataclasses import dataclass
 
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime import Sampler
+from qiskit_ibm_runtime import Sampler, runtime_job_v2
 from qiskit_ibm_runtime.accounts import InvalidAccountError
-from qiskit_ibm_runtime.exceptions import IBMRuntimeError, RuntimeJobFailureError
+from qiskit_ibm_runtime.api.exceptions import RequestsApiError
+from qiskit_ibm_runtime.decoders.result_decoder import ResultDecoder
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 TOKEN = "not-a-real-ibm-token"
 
 
-class Service:
-    """``fate`` is that of the next jobs: solved, endless, stubborn, rejected or failed."""
+def crn(name):
+    return f"crn:v1:bluemix:public:quantum-computing:us-east:a/account:{name}::"
 
-    def __init__(self):
-        self.chip, self.fate = FakeManilaV2(), "solved"
+
+@dataclass
+class Job:
+    status: str
+    result: object
+    request: dict
+    billed: float
+    unbilled_reads: float
+    stubborn: bool
+    sent: float
+
+
+class Service:
+    """``fate`` is that of the next jobs: solved, empty, endless, stubborn, rejected or failed."""
+
+    def __init__(self, monkeypatch):
+        self.chip, self.fate, self.token = FakeManilaV2(), "solved", TOKEN
         self.noisy = False  # a whole chip's noise takes a while to build for each job
-        self.token, self.jobs, self.options = TOKEN, [], []
+        self.instances = {"lab": ("open", "free", {"ibm_manila": 3})}  # devices, with their queues
+        self.states, self.spent = {}, set()
+        self.billed, self.unbilled_reads = 2.0, 0
+        self.failing_polls, self.latency = 0, 0.0
+        self.window, self.turned_away = 0.0, 0  # five submissions in so many seconds
+        self.jobs = []
+        self._install(monkeypatch)
 
     def cancellations(self):
-        return [job.cancelled.is_set() for job in self.jobs]
+        return [job.status == "Cancelled" for job in self.jobs]
 
-    def log_in(self, name):
+    def _install(self, monkeypatch):
+        run = Sampler.run
+
+        def noting_circuits(sampler, circuits, shots):
+            if not sampler._service.is_local:
+                self.circuits, self.options = circuits, sampler.options
+                self._simulate = lambda: run(self._local_sampler(), circuits, shots=shots).result()
+            return run(sampler, circuits, shots=shots)
+
+        module = "qiskit_ibm_runtime.qiskit_runtime_service"
+        monkeypatch.setattr(f"{module}.RuntimeClient", lambda given: _Client(self, given.instance))
+        monkeypatch.setattr(
+            "qiskit_ibm_runtime.accounts.account.Account.list_instances", self._list_instances
+        )
+        monkeypatch.setattr(Sampler, "run", noting_circuits)
+        monkeypatch.setattr(runtime_job_v2, "DEFAULT_DECODERS", {"executor": [_AsItIs]})
+        monkeypatch.setenv("QISKIT_IBM_TOKEN", TOKEN)
+
+    def _local_sampler(self):
+        mode = self.chip if self.noisy else AerSimulator(max_parallel_threads=1)
+        return Sampler(mode=mode, options={"simulator": {"seed_simulator": 1}})
+
+    def _list_instances(self):
         if (token := os.environ["QISKIT_IBM_TOKEN"]) != TOKEN:
             raise InvalidAccountError(f"Invalid API token {token}")
-        return self
+        return [
+            {"name": name, "crn": crn(name), "plan": plan, "pricing_type": pricing, "tags": []}
+            for name, (plan, pricing, _) in self.instances.items()
+        ]
 
-    def least_busy(self, **filters):
-        return self.chip
-
-    def backend(self, name):
-        if name != "ibm_manila":
-            raise LookupError("No backend matches the criteria.")
-        return self.chip
-
-    def sampler(self, mode, options):
-        self.options.append(options)
-        mode = mode if self.noisy else AerSimulator(max_parallel_threads=1)
-        self._sampler = Sampler(mode=mode, options=options | {"simulator": {"seed_simulator": 1}})
-        return self
-
-    def run(self, circuits, shots):
+    def submit(self, request):
         if self.fate == "rejected":
-            raise IBMRuntimeError(f"Failed to run program: 403 for {TOKEN}")
-        solved = self.fate == "solved"
-        self.jobs.append(self._sampler.run(circuits, shots=shots) if solved else _Job(self.fate))
-        self.circuits = circuits
-        return self.jobs[-1]
+            raise RequestsApiError(f"403 for {TOKEN}", 403)
+        now = time.monotonic()
+        if sum(now - job.sent < self.window for job in self.jobs) >= 5:
+            self.turned_away += 1
+            raise RequestsApiError("Too Many Requests", 429)
+        status = {"solved": "Completed", "empty": "Completed", "failed": "Failed"}
+        result = self._simulate() if self.fate == "solved" else ""
+        bill = (self.billed, self.unbilled_reads)
+        stubborn = self.fate == "stubborn"
+        self.jobs.append(
+            Job(status.get(self.fate, "Queued"), result, request, *bill, stubborn, now)
+        )
+        return f"ibm-job-{len(self.jobs) - 1}"
 
 
-class _Job:
-    def __init__(self, fate):
-        self._fate = fate
-        self.cancelled = threading.Event()
+class _AsItIs(ResultDecoder):
+    @classmethod
+    def is_applicable(cls, result):
+        return False
 
-    def in_final_state(self):
-        return self._fate == "failed" or self.cancelled.is_set()
 
-    def wait_for_final_state(self, timeout):
-        if not self.in_final_state():
-            self.cancelled.wait(timeout)
+class _Client:
+    def __init__(self, service, instance):
+        self._service, self._instance = service, instance
 
-    def result(self):
-        raise RuntimeJobFailureError("Unable to retrieve job result. Error code 1517")
+    def _job(self, job_id):
+        time.sleep(self._service.latency)
+        return self._service.jobs[int(job_id.rpartition("-")[2])]
 
-    def cancel(self):
-        if self._fate == "stubborn":
-            raise IBMRuntimeError("Failed to cancel job: 503")
-        self.cancelled.set()
+    def list_backends(self, include_mocks=False):
+        devices = self._service.instances[self._instance.split(":")[-3]][2]
+        shared = {"status": {"name": "online"}, "qubits": self._service.chip.num_qubits}
+        return [shared | {"name": name, "queue_length": queue} for name, queue in devices.items()]
+
+    def backend_configuration(self, backend_name, **_):
+        chip = self._service.chip
+        return chip._load_json(chip.conf_filename) | {"backend_name": backend_name}
+
+    def backend_properties(self, backend_name, **_):
+        return self._service.chip._load_json(self._service.chip.props_filename)
+
+    def backend_status(self, name):
+        state = self._service.states.get(name, "active")
+        status = {"operational": state != "offline", "status_msg": state, "pending_jobs": 0}
+        return status | {"backend_name": name, "backend_version": "1.0.0"}
+
+    def cloud_usage(self):
+        return {"usage_limit_reached": self._instance in map(crn, self._service.spent)}
+
+    def program_run(self, **request):
+        job_id = self._service.submit(request | {"instance": self._instance})
+        time.sleep(self._service.latency)
+        return {"id": job_id, "backend": request["backend_name"]}
+
+    def job_get(self, job_id):
+        if self._service.failing_polls:
+            self._service.failing_polls -= 1
+            raise RequestsApiError("Connection reset by peer")
+        status = self._job(job_id).status
+        failure = {"reason": "Bad circuit", "reason_code": 1517} if status == "Failed" else {}
+        return {"state": {"status": status, **failure}}
+
+    def job_results(self, job_id):
+        return self._job(job_id).result
+
+    def job_cancel(self, job_id):
+        job = self._job(job_id)
+        if job.stubborn or job.status != "Queued":
+            raise RequestsApiError("Cannot cancel", 500 if job.stubborn else 409)
+        job.status = "Cancelled"
+
+    def job_metadata(self, job_id):
+        job = self._job(job_id)
+        job.unbilled_reads -= 1
+        if job.unbilled_reads >= 0:
+            return {"usage": {"status": "pending"}}
+        return {"usage": {"status": "complete", "qpu_charge_time_seconds": job.billed}}

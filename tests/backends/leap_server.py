@@ -2,8 +2,10 @@
 
 import base64
 import functools
+import hashlib
 import json
 import threading
+import time
 import zlib
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -15,11 +17,14 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 TOKEN = "TEST-not-a-real-token"
 ACCESS_MICROSECONDS = 30_000
+HYBRID, CHARGE_MICROSECONDS = "hybrid_bqm_solver", 2_900_000
 
 
 @functools.cache
 def _solver(name):
     """Small chips with dead qubits and couplers, and the limits of a real one."""
+    if name == HYBRID:
+        return mocks.hybrid_bqm_solver_data(name=name, minimum_time_limit=[[1, 3.0], [99, 3.0]])
     make, size = {
         "Little_pegasus": (mocks.qpu_pegasus_solver_data, 3),
         "Big_pegasus": (mocks.qpu_pegasus_solver_data, 4),
@@ -28,12 +33,17 @@ def _solver(name):
     solver = make(
         size,
         name=name,
+        graph_id="01abc",
         annealing_time_range=[0.5, 2000.0],
         problem_run_duration_range=[0.0, 1e6],
         problem_timing_data=mocks.qpu_problem_timing_data("advantage"),
     )
     properties = solver["properties"]
     properties["parameters"]["annealing_time"] = "Microseconds."
+    if "zephyr" in name:
+        properties["per_group_coupling_range"] = [-3.0, 3.0]
+    else:
+        properties["per_qubit_coupling_range"] = [-18.0, 15.0]
     dead = set(properties["qubits"][5::53])
     properties["qubits"] = [qubit for qubit in properties["qubits"] if qubit not in dead]
     couplers = [pair for pair in properties["couplers"] if dead.isdisjoint(pair)]
@@ -42,8 +52,8 @@ def _solver(name):
 
 
 class LeapServer(ThreadingHTTPServer):
-    """``fate`` is that of the next problems: solved, queued (then solved), endless, rejected,
-    offline or crash."""
+    """``fate`` is that of the next problems: solved, queued (then solved), endless, running (too
+    late to cancel), stubborn (cancelling fails), rejected, offline or crash."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -51,7 +61,8 @@ class LeapServer(ThreadingHTTPServer):
         self.online = {"Little_pegasus": True, "Big_pegasus": True, "Little_zephyr": True}
         self.token, self.fate = TOKEN, "solved"
         self.problems, self.cancelled, self.requests = [], [], 0
-        self.waiting, self.released = threading.Event(), threading.Event()
+        self.latency, self.uploaded = 0.0, b""
+        self.arrived, self.waiting, self.released = (threading.Event() for _ in range(3))
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
@@ -74,18 +85,25 @@ class LeapServer(ThreadingHTTPServer):
     def submit(self, problem):
         if self.fate == "rejected":
             return {"error_code": 400, "error_msg": f"Not enough solver time for {TOKEN}"}
-        self.problems.append(problem | {"bqm": _decode(problem), "fate": self.fate})
+        hybrid = problem["type"] == "bqm"
+        bqm = dimod.BQM.from_file(self.uploaded) if hybrid else _decode(problem)
+        self.problems.append(problem | {"bqm": bqm, "fate": self.fate})
+        self.arrived.set()
         return self.status(len(self.problems) - 1, just_sent=True)
 
     def status(self, number, just_sent=False):
         problem = self.problems[number]
-        status = {"id": str(number), "type": "ising", "solver": problem["solver"]}
+        status = {"id": str(number), "type": problem["type"], "solver": problem["solver"]}
         status["submitted_on"] = "2026-01-01T00:00:00Z"
         if number in self.cancelled or self.released.is_set():
             return status | {"status": "CANCELLED"}
         if problem["fate"] == "offline":
             return status | {"status": "FAILED", "error_message": "Solver is offline"}
-        if problem["fate"] == "endless" or (problem["fate"] == "queued" and just_sent):
+        if problem["fate"] == "running":
+            return status | {"status": "IN_PROGRESS"}
+        if problem["fate"] in ("endless", "stubborn") or (
+            problem["fate"] == "queued" and just_sent
+        ):
             return status | {"status": "PENDING"}
         return status | {"status": "COMPLETED", "answer": _anneal(problem)}
 
@@ -101,6 +119,7 @@ class _Handler(BaseHTTPRequestHandler):
             body = zlib.decompress(body)
         allowed = self.headers.get("X-Auth-Token") == self.server.token
         code, answer = self._route(body) if allowed else (401, "Invalid token")
+        time.sleep(self.server.latency)
         content = json.dumps(answer).encode()
         self.send_response(code)
         self.send_header("Content-Type", self.headers["Accept"])  # the client insists
@@ -108,7 +127,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(content)
 
-    do_GET = do_POST = do_DELETE = _respond
+    do_GET = do_POST = do_PUT = do_DELETE = _respond
 
     def _route(self, body):
         server, url = self.server, urlsplit(self.path)
@@ -123,13 +142,27 @@ class _Handler(BaseHTTPRequestHandler):
                 return 200, [server.submit(problem) for problem in json.loads(body)]
             case "GET", "problems":
                 numbers = [int(word) for word in parse_qs(url.query)["id"][0].split(",")]
-                if server.problems[numbers[0]]["fate"] == "endless":
+                if server.problems[numbers[0]]["fate"] in ("endless", "stubborn"):
                     server.waiting.set()
                     server.released.wait(30)  # a long poll, deaf even to a cancellation
+                elif server.problems[numbers[0]]["fate"] == "running":
+                    server.released.wait(0.05)
                 return 200, [server.status(number) for number in numbers]
+            case "DELETE", "problems", number if server.fate == "stubborn":
+                return 403, {"error_code": 403, "error_msg": "Not allowed"}
+            case "DELETE", "problems", number if server.fate == "running":
+                return 202, {"error_code": 202, "error_msg": "Attempting to cancel"}
             case "DELETE", "problems", number:
                 server.cancelled.append(int(number))
                 return 200, server.status(int(number))
+            case "POST", "bqm", "multipart", *_:
+                return 200, {"id": "upload"}
+            case "PUT", "bqm", "multipart", *_:
+                server.uploaded = body
+                return 200, {}
+            case "GET", "bqm", "multipart", _, "status":
+                part = {"part_number": 1, "checksum": hashlib.md5(server.uploaded).hexdigest()}
+                return 200, {"status": "UPLOAD_IN_PROGRESS", "parts": [part]}
         return 404, {"error_code": 404, "error_msg": "Not found"}
 
 
@@ -145,7 +178,12 @@ def _decode(problem):
 
 
 def _anneal(problem):
-    bqm, reads = problem["bqm"], problem["params"]["num_reads"]
+    if problem["type"] == "bqm":
+        samples = SimulatedAnnealingSampler().sample(problem["bqm"], num_sweeps=50, seed=1)
+        samples.info.clear()
+        samples.info.update(charge_time=CHARGE_MICROSECONDS, qpu_access_time=ACCESS_MICROSECONDS)
+        return {"format": "bq", "data": samples.to_serializable()}
+    bqm, reads = problem["bqm"], problem["params"].get("num_reads", 1)
     drawn = min(reads, 20)  # further reads repeat these, as in a histogram
     samples = SimulatedAnnealingSampler().sample(bqm, num_reads=drawn, num_sweeps=50, seed=1)
     arrays = {

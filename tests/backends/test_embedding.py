@@ -1,8 +1,11 @@
-"""Embedding and unembedding, on the mock's whole Pegasus graph and on a chip with defects."""
+"""Embedding and unembedding, on the mock and on small chips, all with defects."""
+
+import itertools
 
 import pytest
 
 from qvrp_backends import TooLargeError
+from qvrp_backends.dwave import cliques
 from tests.backends.models import LOPSIDED, commonest, lopsided, random_model, ring
 
 
@@ -60,3 +63,51 @@ def test_a_search_that_runs_out_of_time_says_what_to_try(leap, start):
     backend = start("dwave:Little_pegasus,embedding=minorminer,embedding_timeout=0.1")
     with pytest.raises(TooLargeError, match=r"100 variables .* embedding_timeout"):
         backend.sample(random_model(100))
+
+
+def test_the_mock_has_defects_and_states_its_real_limits(start):
+    from dwave.graphs import pegasus_graph
+
+    backend = start("dwave:mock,num_sweeps=1")
+    graph = backend._qpu.graph
+    whole = pegasus_graph(16)
+    assert len(whole) - len(graph) == 13
+    assert whole.subgraph(graph).number_of_edges() - graph.number_of_edges() == 10
+    assert start("dwave:mock,embedding=minorminer").max_variables == len(graph)
+    assert cliques.largest_clique(cliques.without_dead_crossings(graph)) == backend.max_variables
+    assert len(backend.sample(random_model(backend.max_variables), num_reads=1)) == 1
+
+
+@pytest.mark.parametrize("family", ["pegasus", "zephyr", "chimera"])
+def test_busclique_never_meets_a_dead_coupler_between_crossing_qubits(family):
+    """Each would multiply its searches, which nothing can interrupt."""
+    import dwave.graphs
+    from dwave.embedding import verify_embedding
+
+    whole = getattr(dwave.graphs, f"{family}_graph")(4)
+    graph = whole.copy()
+    graph.remove_edges_from(list(whole.edges)[::97])
+    usable = cliques.without_dead_crossings(graph)
+    place = dict(whole.nodes(data=f"{family}_index"))
+    axis = 2 if family == "chimera" else 0
+    dead = whole.subgraph(usable).edges - usable.edges
+    assert all(place[p][axis] == place[q][axis] for p, q in dead)
+    assert 0 < len(graph) - len(usable) <= len(whole.edges) - len(graph.edges)
+    size = cliques.largest_clique(usable)
+    assert size >= 12
+    pairs = list(itertools.combinations(range(size), 2))
+    assert verify_embedding(cliques.clique(size, usable), pairs, graph)
+
+
+def test_a_shot_takes_the_anneal_the_readout_and_the_delay(start):
+    from dwave.cloud.testing.mocks import qpu_problem_timing_data
+
+    usual, slow = start("dwave:mock"), start("dwave:mock,annealing_time=120")
+    usual.sample(lopsided(), num_reads=1)
+    slow.sample_batch([lopsided()] * 2, num_reads=3)
+    timing = qpu_problem_timing_data("advantage")
+    least = (timing["default_annealing_time"] + timing["qpu_delay_time_per_sample"]) / 1e6
+    assert least < usual.usage()["shot_seconds"] < least + 100e-6
+    assert slow.usage()["shot_seconds"] - usual.usage()["shot_seconds"] == pytest.approx(
+        100e-6, rel=0.1
+    )

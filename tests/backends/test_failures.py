@@ -27,7 +27,7 @@ def test_the_back_end_is_dropped_and_the_solve_goes_on(request, caplog, vendor, 
     service, endless = request.getfixturevalue(vendor), fate == "endless"
     service.fate = fate
     caplog.set_level(logging.DEBUG, "qvrp")
-    result = qvrp.solve(village(), backend=f"{SPECS[vendor]},timeout={0.3 if endless else 60}")
+    result = qvrp.solve(village(), backend=f"{SPECS[vendor]},timeout={1 if endless else 60}")
     assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
     assert words in result.pricing.sampler_failure
     assert words in caplog.text

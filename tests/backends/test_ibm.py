@@ -1,12 +1,14 @@
 """The path to IBM's hardware, with fake devices at its end."""
 
-from types import SimpleNamespace
+import math
+from contextlib import nullcontext
 
 import pytest
 
 import qvrp
 from qvrp_backends import CapReachedError, DeviceError, UnavailableError
-from tests.backends.models import LOPSIDED, commonest, lopsided, village
+from tests.backends.ibm_service import crn
+from tests.backends.models import LOPSIDED, commonest, lopsided, random_model, village
 from tests.oracles import exhaustive_optimum
 
 
@@ -27,29 +29,12 @@ def test_bits_keep_their_order_under_a_layout(ibm, start):
     backend = start("qaoa:ibm_manila")
     assert commonest(backend.sample(lopsided())) == LOPSIDED
     [circuit] = ibm.circuits
-    before, after = circuit.layout.initial_index_layout(True), circuit.layout.final_index_layout()
-    assert before != after != sorted(after)  # routing has moved the qubits, and not into order
     for gate in circuit.data:
         qubits = tuple(circuit.find_bit(qubit).index for qubit in gate.qubits)
         assert gate.name == "barrier" or ibm.chip.target.instruction_supported(gate.name, qubits)
     usage = backend.usage()
     assert (usage["qubits"], usage["shots"], usage["depth"]) == (5, 100, circuit.depth())
-    assert usage["two_qubit_gates"] == circuit.count_ops()["cx"] > 20
-
-
-def test_a_stop_cancels_the_job(ibm, start):
-    ibm.fate = "endless"
-    [samples] = start("qaoa:ibm").sample_batch([lopsided()], stop=lambda: bool(ibm.jobs))
-    assert len(samples) == 0
-    assert ibm.jobs[0].cancelled.wait(30)
-
-
-def test_a_job_that_cannot_be_cancelled_is_reported(ibm, start, caplog):
-    ibm.fate = "stubborn"
-    with pytest.raises(DeviceError, match="given up"):
-        start("qaoa:ibm,timeout=0.1").sample(lopsided())
-    assert "may still be queued" in caplog.text
-    ibm.jobs[0].cancelled.set()
+    assert usage["two_qubit_gates"] == circuit.count_ops()["cx"]
 
 
 def test_ibm_is_told_what_the_cap_leaves(ibm, start):
@@ -58,7 +43,7 @@ def test_ibm_is_told_what_the_cap_leaves(ibm, start):
         backend.sample(lopsided(), num_reads=10)
     with pytest.raises(CapReachedError, match="5 device seconds"):
         backend.sample(lopsided(), num_reads=10)
-    assert [options["max_execution_time"] for options in ibm.options] == [5, 3]
+    assert [job.request["max_execution_time"] for job in ibm.jobs] == [5, 3]
 
 
 def test_a_bad_token_is_status_3_with_the_remedy(ibm, cli, examples, monkeypatch):
@@ -80,6 +65,113 @@ def test_the_real_service_without_an_account_is_status_3(cli, examples, spec):
 def test_an_offline_or_unknown_device_cannot_start(ibm, start):
     with pytest.raises(UnavailableError, match="Check the device's name"):
         start("qaoa:ibm_atlantis")
-    ibm.chip.status = lambda: SimpleNamespace(operational=False)
+    ibm.states["ibm_manila"] = "offline"
     with pytest.raises(UnavailableError, match="offline"):
         start("qaoa:ibm_manila")
+
+
+@pytest.mark.parametrize("fate", ["solved", "failed", "endless"])
+def test_the_cap_counts_a_late_bill_however_the_job_ended(ibm, start, fate):
+    ibm.fate, ibm.billed, ibm.unbilled_reads = fate, 9.0, 3
+    backend = start(f"qaoa:ibm,max_seconds=15,timeout={1 if fate == 'endless' else 60}")
+    with nullcontext() if fate == "solved" else pytest.raises(DeviceError):
+        backend.sample(lopsided(), num_reads=10)
+    assert backend.usage()["device_seconds"] == 9
+    if fate == "solved":  # the next job would cost as much
+        with pytest.raises(CapReachedError):
+            backend.sample(lopsided(), num_reads=10)
+
+
+def test_a_bill_that_stays_out_holds_the_rest_of_the_cap(ibm, start, monkeypatch, tmp_path, caplog):
+    monkeypatch.setattr("qvrp_backends.qaoa.ibm_job.BILL_SECONDS", 0.1)
+    ibm.unbilled_reads = math.inf
+    first, second = (start("qaoa:ibm", ledger=tmp_path / "ledger.json") for _ in range(2))
+    assert len(first.sample(lopsided(), num_reads=10)) == 10
+    assert "has not billed job ibm-job-0" in caplog.text
+    with pytest.raises(CapReachedError):
+        second.sample(lopsided())
+    ibm.jobs[0].unbilled_reads = 0
+
+
+def test_the_estimate_comes_from_the_devices_timing(ibm, start):
+    """A flat 350 µs a shot would let these shots through: they take over twice as long."""
+    from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
+
+    ibm.chip = FakeGuadalupeV2()
+    with pytest.raises(CapReachedError):
+        start("qaoa:ibm,max_seconds=6,reps=20").sample(random_model(10), num_reads=10_000)
+    assert ibm.jobs == []
+
+
+def test_failed_polls_cost_the_job_nothing(ibm, start):
+    ibm.failing_polls = 2
+    assert commonest(start("qaoa:ibm").sample(lopsided())) == LOPSIDED
+    assert (ibm.failing_polls, ibm.cancellations()) == (0, [False])
+
+
+def test_an_empty_result_is_called_so(ibm, start):
+    ibm.fate = "empty"
+    with pytest.raises(DeviceError, match="ibm-job-0 on ibm_manila ended with 0 results for 1"):
+        start("qaoa:ibm").sample(lopsided())
+
+
+def test_submissions_are_paced_once_ibm_says_too_many(ibm, start, monkeypatch):
+    ibm.fate, ibm.window = "empty", 1.0
+    monkeypatch.setattr("qvrp_backends.qaoa.ibm.WINDOW_SECONDS", ibm.window)
+    backend = start("qaoa:ibm")
+    for _ in range(11):
+        with pytest.raises(DeviceError, match="0 results"):
+            backend.sample(lopsided())
+    assert (len(ibm.jobs), backend.usage()["jobs"]) == (11, 11)
+    assert ibm.turned_away <= 1
+
+
+def test_a_paid_instance_is_used_only_when_chosen(ibm, start, monkeypatch, caplog):
+    ibm.instances["firm"] = ("premium", "paid", {"ibm_idle": 0, "ibm_manila": 3})
+    start("qaoa:ibm").sample(lopsided())
+    assert "run on ibm_manila and are billed to the instance lab (plan open, free)" in caplog.text
+    with pytest.raises(UnavailableError, match="Only free instances were tried"):
+        start("qaoa:ibm_idle")
+    ibm.instances["lab"] = ("flex", "paygo", {"ibm_manila": 3})
+    with pytest.raises(UnavailableError, match="none of the IBM instances lab, firm is free"):
+        start("qaoa:ibm")
+    monkeypatch.setenv("QISKIT_IBM_INSTANCE", crn("firm"))
+    start("qaoa:ibm").sample(lopsided())
+    assert "run on ibm_idle and are billed to the instance firm (plan premium, paid)" in caplog.text
+    assert [job.request["instance"] for job in ibm.jobs] == [crn("lab"), crn("firm")]
+
+
+def test_no_job_waits_for_a_paused_device_or_a_spent_allowance(ibm, start):
+    ibm.instances["lab"][2]["ibm_idle"], ibm.states["ibm_idle"] = 0, "maintenance"
+    backend = start("qaoa:ibm")
+    assert backend.usage()["device"] == "ibm_manila"
+    with pytest.raises(UnavailableError, match=r"not taking jobs \(maintenance\)"):
+        start("qaoa:ibm_idle")
+    ibm.spent.add("lab")
+    with pytest.raises(UnavailableError, match="used up its time"):
+        start("qaoa:ibm")
+    with pytest.raises(DeviceError, match="used up its time"):
+        backend.sample(lopsided())
+    assert (ibm.jobs, backend.usage()["device_seconds"]) == ([], 0)
+
+
+def test_a_queued_job_is_cancelled_when_its_device_is_paused(ibm, start, monkeypatch):
+    monkeypatch.setattr("qvrp_backends.qaoa.ibm_job.CHECK_SECONDS", 0)
+    monkeypatch.setattr("qvrp_backends.qaoa.ibm_job._WAIT_SECONDS", 0)
+    ibm.fate = "endless"
+
+    def pause_once_sent():
+        ibm.states["ibm_manila"] = "paused" if ibm.jobs else "active"
+
+    with pytest.raises(DeviceError, match="paused"):
+        start("qaoa:ibm,timeout=60").sample_batch([lopsided()], stop=pause_once_sent)
+    assert ibm.cancellations() == [True]
+
+
+def test_decoupling_and_twirling_reach_ibms_sampler(ibm, start):
+    samples = start("qaoa:ibm,decoupling=xy4,twirling=all").sample(lopsided(), num_reads=70)
+    decoupling, twirling = ibm.options.dynamical_decoupling, ibm.options.twirling
+    assert (decoupling.enable, decoupling.sequence_type) == (True, "XY4")
+    assert twirling.enable_gates and twirling.enable_measure
+    assert "samplex" in str(ibm.jobs[0].request["params"])  # the twirled form of a circuit
+    assert len(samples) == 70

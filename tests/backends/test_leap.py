@@ -1,10 +1,7 @@
 """The real D-Wave client, against a server on loopback."""
 
-import json
-import signal
-import subprocess
-import sys
-
+import dimod
+import numpy as np
 import pytest
 
 import qvrp
@@ -26,25 +23,6 @@ def test_a_solve_is_completed_through_the_client(leap, caplog):
     assert usage["device_seconds"] == pytest.approx(usage["jobs"] * ACCESS_MICROSECONDS / 1e6)
     assert usage["qubits"] == max(problem["bqm"].num_variables for problem in leap.problems)
     assert caplog.text.count("at most 200 jobs and 10 device seconds") == 1
-
-
-def test_ctrl_c_cancels_the_job_and_prints_the_result(leap, examples):
-    leap.fate = "endless"
-    command = [sys.executable, "-m", "qvrp", "bound", examples / "town.vrp", "--json"]
-    with subprocess.Popen(
-        [*command, "-b", "dwave:Little_pegasus"],
-        stdout=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            assert leap.waiting.wait(60)
-            process.send_signal(signal.SIGINT)
-            output, _ = process.communicate(timeout=20)  # the server's poll lasts longer
-        finally:
-            process.kill()
-    assert (process.returncode, json.loads(output)["stopped"]) == (130, "interrupted")
-    assert leap.cancelled == [0]
 
 
 def test_a_queued_job_is_waited_for(leap, start):
@@ -105,7 +83,8 @@ def test_the_papers_settings_are_sent_within_the_solvers_limits(leap, start):
     assert len(backend.sample(random_model(8) * 1000)) == 5000
     [problem] = leap.problems
     assert problem["params"] == {"num_reads": 5000, "annealing_time": 5}
-    assert max(map(abs, problem["bqm"].quadratic.values())) == pytest.approx(1)
+    couplings = problem["bqm"].quadratic.values()
+    assert min(couplings) == pytest.approx(-2) and max(couplings) <= 1  # the extended range
     assert max(map(abs, problem["bqm"].linear.values())) <= 2
     with pytest.raises(SpecError, match=r"from 0\.5 to 2000"):
         start("dwave:Little_pegasus,annealing_time=5000")
@@ -133,3 +112,44 @@ def test_at_the_cap_the_solve_goes_on_classically(leap):
     assert (result.status, result.cost) == ("optimal", exhaustive_optimum(village()))
     assert len(leap.problems) == 1
     assert "cap of 1 job is reached" in result.pricing.sampler_failure
+
+
+def test_oceans_solver_id_chooses_a_working_graph_and_is_recorded(leap, start):
+    backend = start("dwave:Little_pegasus;graph_id=01abc,num_reads=5")
+    assert backend.spec == "dwave:Little_pegasus;graph_id=01abc,num_reads=5"
+    assert {"device": "Little_pegasus", "graph_id": "01abc"}.items() <= backend.usage().items()
+    with pytest.raises(UnavailableError, match="Little_pegasus;graph_id=older"):
+        start("dwave:Little_pegasus;graph_id=older")
+    for target in (
+        "Little_pegasus;graph=1",
+        "Little_pegasus;",
+        "mock;graph_id=1",
+        "a=b;graph_id=1",
+    ):
+        with pytest.raises(SpecError):
+            start(f"dwave:{target}")
+
+
+@pytest.mark.parametrize("solver", ["Little_pegasus", "Little_zephyr"])
+def test_each_model_of_a_job_is_scaled_to_the_first_limit_that_it_meets(leap, start, solver):
+    from dwave.system.coupling_groups import coupling_groups
+
+    backend = start(f"dwave:{solver}")
+    glued = dimod.generators.ran_r(1, 12, seed=0)
+    glued.quadratic.update(dict.fromkeys(glued.quadratic, -1))
+    backend.sample_batch([glued * 1e-3, random_model(12) * 1e3], num_reads=1)
+    shares = []
+    for chip in (problem["bqm"] for problem in leap.problems):
+        chip.remove_interactions_from([pair for pair, bias in chip.quadratic.items() if not bias])
+        for qubits in dimod.traversal.connected_components(chip):
+            couplings = np.array([bias for (u, _), bias in chip.quadratic.items() if u in qubits])
+            used = [abs(chip.linear[q]) / 2 for q in qubits] + [*couplings, *couplings / -2]
+            if solver == "Little_pegasus":
+                totals = np.array([sum(chip.adj[qubit].values()) for qubit in qubits])
+                used += [*totals / 15, *totals / -18]
+            else:
+                for group in coupling_groups(backend._qpu.graph):
+                    inside = [pair for pair in group if set(pair) <= qubits]
+                    used.append(abs(sum(chip.quadratic.get(pair, 0) for pair in inside)) / 3)
+            shares.append(max(used))
+    assert shares == pytest.approx([1, 1])

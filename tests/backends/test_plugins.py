@@ -1,13 +1,15 @@
 """Other people's samplers: as objects, and as entry points."""
 
 import json
+import subprocess
+import sys
 import tomllib
 
 import dimod
 import pytest
 
 import qvrp
-from qvrp_backends import DeviceError, SpecError, UnavailableError, describe
+from qvrp_backends import DeviceError, Hints, SpecError, UnavailableError
 from tests.backends.models import LOPSIDED, commonest, lopsided, village
 from tests.oracles import exhaustive_optimum
 
@@ -100,13 +102,15 @@ def test_the_exhaustive_solver_gets_models_that_it_can_finish():
     assert 0 < result.pricing.max_variables <= 10
 
 
-def test_oceans_own_samplers_are_known_for_what_they_are(leap, start):
-    from dwave.system import DWaveSampler, EmbeddingComposite
-    from dwave.system.testing import MockDWaveSampler
+def test_hints_reach_a_sampler_that_lists_them(start):
+    given = []
+    sampler = Scripted(lambda bqm, hints: given.append(hints) or dimod.ExactSolver().sample(bqm))
+    sampler.parameters = {"hints": []}
+    hints = [Hints(one_hot=(("z", 7),)), Hints(start={"m": 0.5})]
+    start(sampler).sample_batch([lopsided()] * 2, hints=hints)
+    assert given == hints
 
-    assert describe(EmbeddingComposite(MockDWaveSampler())).kind == "simulated"
-    with DWaveSampler(solver="Little_pegasus") as qpu:
-        backend = start(EmbeddingComposite(qpu))
-        assert commonest(backend.sample(lopsided())) == LOPSIDED
-    assert (backend.kind, describe(backend).max_jobs) == ("hardware", 50)
-    assert backend.usage()["device_seconds"] == 0.03
+
+def test_neal_comes_from_the_package_that_is_required_for_it():
+    probe = "import sys, qvrp_backends as b; b.get('neal'); sys.exit('neal' not in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", probe], timeout=120).returncode == 0

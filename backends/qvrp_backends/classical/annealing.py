@@ -1,4 +1,4 @@
-"""Simulated annealing (``neal``) and path-integral annealing (``sqa``), from dwave-samplers.
+"""Simulated annealing (``neal``) and path-integral annealing (``sqa``), from Ocean.
 
 A caller that scores every sample wants many good states, and a cold anneal of a small model gives
 one state many times. So half of the reads end cold, and the rest at a temperature that keeps them
@@ -7,7 +7,8 @@ a few flips away from the minima that the first half found.
 
 import dimod
 import numpy as np
-from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler
+from dwave.samplers import PathIntegralAnnealingSampler
+from neal import SimulatedAnnealingSampler  # type: ignore[import-untyped]
 
 from qvrp_backends.backend import LocalBackend, Request
 from qvrp_backends.classical.settings import AnnealingSettings

@@ -11,8 +11,7 @@ from dwave.embedding.chain_strength import uniform_torque_compensation
 from qvrp_backends.backend import Backend, Request, keeping_paid_samples
 from qvrp_backends.description import Description
 from qvrp_backends.dwave.embedding import Embedder, Placement
-from qvrp_backends.dwave.leap import LeapQpu
-from qvrp_backends.dwave.mock import MockQpu
+from qvrp_backends.dwave.qpu import Qpu
 from qvrp_backends.dwave.settings import DWaveSettings, is_mock
 from qvrp_backends.models import Bits, Ising, bits_of, no_samples, to_sampleset
 
@@ -20,7 +19,7 @@ from qvrp_backends.models import Bits, Ising, bits_of, no_samples, to_sampleset
 class DWaveBackend(Backend):
     def __init__(self, description: Description, settings: DWaveSettings, target: str | None):
         self._settings = settings
-        self._qpu = MockQpu(settings) if is_mock(target) else LeapQpu(target, settings)
+        self._qpu = _open_qpu(target, settings)
         self._embedder = Embedder(self._qpu.graph, settings)
         try:
             limit = description.max_variables or self._embedder.capacity()
@@ -29,17 +28,20 @@ class DWaveBackend(Backend):
             self.close()
             raise
         self._physical_qubits = self._longest_chain = self._chains_read = self._chains_broken = 0
+        self._model_qubits = 0  # of the largest model, where a job may hold many
 
     def close(self) -> None:
         self._qpu.close()
 
     def usage(self) -> dict[str, Any]:
+        qubits = self._model_qubits
         return {
             **super().usage(),
             **self._qpu.usage(),
             "embedding_searches": self._embedder.searches,
             "embedding_seconds": self._embedder.seconds,
             "qubits": self._physical_qubits,
+            "shot_seconds": self._qpu.shot_seconds(qubits) if qubits else 0.0,
             "longest_chain": self._longest_chain,
             "chain_break_fraction": self._chains_broken / max(1, self._chains_read),
         }
@@ -77,6 +79,7 @@ class DWaveBackend(Backend):
             embedded = region.embed_bqm(bqm, chain_strength=float(strength))
             self._qpu.fit_to_ranges(embedded)
             chip.update(embedded)
+            self._model_qubits = max(self._model_qubits, embedded.num_variables)
             longest = max(len(region[variable]) for variable in range(model.size))
             self._longest_chain = max(self._longest_chain, longest)
         self._physical_qubits = max(self._physical_qubits, chip.num_variables)
@@ -97,3 +100,14 @@ class DWaveBackend(Backend):
             method = chain_breaks.MinimizeEnergy(bqm, chains)
         samples = unembed_sampleset(answer, chains, bqm, chain_break_method=method)
         return np.repeat(bits_of(samples, chains), samples.record.num_occurrences, axis=0)
+
+
+def _open_qpu(target: str | None, settings: DWaveSettings) -> Qpu:
+    """The mock starts without dwave.system, which is slow to import."""
+    if is_mock(target):
+        from qvrp_backends.dwave.mock import MockQpu
+
+        return MockQpu(settings)
+    from qvrp_backends.dwave.leap import LeapQpu
+
+    return LeapQpu(target, settings)

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from dwave.embedding import EmbeddedStructure
-from minorminer.busclique import find_clique_embedding
 
 from qvrp_backends.backend import Request
+from qvrp_backends.dwave.cliques import clique, largest_clique, without_dead_crossings
 from qvrp_backends.dwave.search import Edge, find_embedding
 from qvrp_backends.dwave.settings import DWaveSettings
 from qvrp_backends.errors import TooLargeError
@@ -32,6 +32,7 @@ class Embedder:
         self._graph = graph
         self._settings = settings
         self._cliques: dict[int, list[EmbeddedStructure]] = {}
+        self._free: dict[int, Any] = {}  # for each size, the qubits that its cliques leave
         self._full: set[int] = set()
         self._sparse: dict[int, tuple[set[Edge], EmbeddedStructure | None]] = {}
 
@@ -39,12 +40,8 @@ class Embedder:
         """The most variables that a model may have: with cliques, whatever its edges."""
         if self._settings.embedding == "minorminer":
             return len(self._graph)
-        fits, fails = 0, 4 * int(len(self._graph) ** 0.5) + 1
         with self._searching():
-            while fails - fits > 1:
-                size = (fits + fails) // 2
-                fits, fails = (size, fails) if _clique(size, self._graph) else (fits, size)
-        return fits
+            return largest_clique(without_dead_crossings(self._graph))
 
     def place(self, models: Sequence[Ising], request: Request) -> list[Placement]:
         jobs: list[Placement] = []
@@ -72,12 +69,12 @@ class Embedder:
         regions = self._cliques.setdefault(size, [])
         if len(regions) < count and size not in self._full:
             with self._searching():
-                free = self._graph.copy()
-                for region in regions:
-                    free.remove_nodes_from(_qubits(region))
+                if size not in self._free:
+                    self._free[size] = without_dead_crossings(self._graph)
+                free = self._free[size]
                 while len(regions) < count:
                     request.check_stop()
-                    chains = _clique(size, free)
+                    chains = clique(size, free)
                     if not chains:
                         self._full.add(size)
                         break
@@ -125,12 +122,6 @@ class Embedder:
             yield
         finally:
             self.seconds += time.perf_counter() - start
-
-
-def _clique(size: int, graph: Any) -> dict[int, Any]:
-    # Without the cache, which busclique would write into the virtual environment.
-    found = find_clique_embedding(size, graph, seed=0, use_cache=False)
-    return dict(enumerate(sorted(found.values(), key=len)))
 
 
 def _qubits(chains: Any) -> list[int]:

@@ -1,12 +1,13 @@
-"""A stand-in for a QPU: a whole Pegasus graph, annealed classically."""
+"""A stand-in for a QPU: a Pegasus graph with defects, annealed classically."""
 
 from typing import Any
 
 import dimod
+import numpy as np
 from dwave.cloud.solver import StructuredSolver
 from dwave.cloud.testing.mocks import qpu_problem_timing_data, structured_solver_data
+from dwave.graphs import pegasus_graph
 from dwave.samplers import SimulatedAnnealingSampler
-from dwave.system.samplers.dwave_sampler import qpu_graph
 
 from qvrp_backends.backend import Request
 from qvrp_backends.dwave.qpu import Qpu
@@ -14,20 +15,36 @@ from qvrp_backends.dwave.settings import DWaveSettings
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
 
-# Fixed, in units of the largest coupling: as on a QPU, small biases are lost in the heat.
+# Fixed, in the units of the solver's ranges: as on a QPU, small biases are lost in the heat.
 _BETA_RANGE = (0.3, 10.0)
+_DEAD_QUBITS, _DEAD_COUPLERS = 13, 10
+
+
+def working_graph() -> Any:
+    """The same on every machine: NumPy keeps the stream of ``RandomState`` as it is."""
+    graph, rng = pegasus_graph(16), np.random.RandomState(0)
+    qubits = sorted(graph)
+    graph.remove_nodes_from(qubits[at] for at in rng.permutation(len(qubits))[:_DEAD_QUBITS])
+    qubits = sorted(graph)
+    for at in rng.permutation(len(qubits))[:_DEAD_COUPLERS]:
+        neighbours = sorted(graph[qubits[at]])
+        graph.remove_edge(qubits[at], neighbours[rng.randint(len(neighbours))])
+    return graph
 
 
 class MockQpu(Qpu):
     """Its limits and timing model are those published for an Advantage system."""
 
     def __init__(self, settings: DWaveSettings) -> None:
-        graph = qpu_graph("pegasus", [16], None, None)
+        graph = working_graph()
         data = structured_solver_data(
             name="mock_pegasus_16",
+            graph_id="mock_1",
             qubits=sorted(graph.nodes),
             couplers=list(graph.edges),
             h_range=[-4.0, 4.0],
+            extended_j_range=[-2.0, 1.0],
+            per_qubit_coupling_range=[-18.0, 15.0],
             annealing_time_range=[0.5, 2000.0],
             problem_run_duration_range=[0.0, 1e6],
             problem_timing_data=qpu_problem_timing_data("advantage"),

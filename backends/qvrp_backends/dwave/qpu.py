@@ -4,6 +4,7 @@ import abc
 from typing import Any
 
 import dimod
+import numpy as np
 
 from qvrp_backends.backend import Request
 from qvrp_backends.dwave.settings import DWaveSettings
@@ -12,6 +13,16 @@ from qvrp_backends.meter import Meter
 
 # Microseconds, for a solver that publishes no timing model. On the high side, for the cap's sake.
 _PROGRAMMING, _ANNEAL, _READOUT = 40_000.0, 20.0, 400.0
+
+
+def access_seconds(solver: Any, qubits: int, parameters: dict[str, Any]) -> float:
+    """The estimated QPU access time of a problem that is sent with these parameters."""
+    try:
+        microseconds = solver.estimate_qpu_access_time(max(1, qubits), **parameters)
+    except (KeyError, ValueError):
+        anneal = parameters.get("annealing_time") or _ANNEAL
+        microseconds = _PROGRAMMING + parameters.get("num_reads", 1) * (anneal + _READOUT)
+    return float(microseconds) / 1e6
 
 
 class Qpu(abc.ABC):
@@ -36,37 +47,52 @@ class Qpu(abc.ABC):
         """One job, for a spin model on the QPU's own qubits."""
 
     def usage(self) -> dict[str, Any]:
-        return {"device": self.name}
+        return {"device": self.name, "graph_id": self._solver.graph_id}
 
     def close(self) -> None:  # noqa: B027 (the mock holds nothing)
         """Release the connection."""
 
     def fit_to_ranges(self, bqm: dimod.BinaryQuadraticModel) -> None:
-        """Scale one model to the full range, so that a larger one in its job cannot drown it."""
-        linear, (_, _, quadratic), *_ = bqm.to_numpy_vectors(sort_labels=False)
+        """Scale one model as the QPU's ``auto_scale`` would if it had the job to itself.
+
+        The QPU scales a job as a whole, so a larger model would otherwise drown a smaller one.
+        """
+        properties = self._solver.properties
+        linear, (first, second, quadratic), *_ = bqm.to_numpy_vectors(sort_labels=False)
+        limits = [
+            (linear, properties["h_range"]),
+            (quadratic, properties.get("extended_j_range", properties["j_range"])),
+        ]
+        if allowed := properties.get("per_qubit_coupling_range"):
+            totals = np.bincount(np.concatenate([first, second]), np.tile(quadratic, 2))
+            limits.append((totals, allowed))
+        elif allowed := properties.get("per_group_coupling_range"):
+            from dwave.system.coupling_groups import coupling_groups
+
+            groups = coupling_groups(self.graph.subgraph(bqm.variables))
+            sums = [sum(bqm.get_quadratic(*pair, default=0) for pair in group) for group in groups]
+            limits.append((np.array(sums), allowed))
         excess = max(
-            abs(biases).max(initial=0.0) / min(map(abs, self._solver.properties[key]))
-            for biases, key in ((linear, "h_range"), (quadratic, "j_range"))
+            max(values.min(initial=0) / low, values.max(initial=0) / high)
+            for values, (low, high) in limits
         )
         bqm.scale(1 / (excess or 1.0))
 
     def seconds(self, qubits: int, reads: int) -> float:
         """The estimated QPU access time of a job."""
-        try:
-            microseconds = self._solver.estimate_qpu_access_time(
-                qubits, num_reads=reads, annealing_time=self._annealing_time
-            )
-        except (KeyError, ValueError):
-            microseconds = _PROGRAMMING + reads * ((self._annealing_time or _ANNEAL) + _READOUT)
-        return float(microseconds) / 1e6
+        parameters = {"num_reads": reads, "annealing_time": self._annealing_time}
+        return access_seconds(self._solver, qubits, parameters)
+
+    def shot_seconds(self, qubits: int) -> float:
+        """The anneal, readout and delay of one read, without the programming of its job."""
+        return self.seconds(qubits, 1) - self.seconds(qubits, 0)
 
     def split_reads(self, qubits: int, reads: int) -> list[int]:
         """Equal jobs within the solver's limits on reads and on duration, readout included."""
         properties = self._solver.properties
         most = properties["num_reads_range"][1]
         if "problem_run_duration_range" in properties:
-            fixed = self.seconds(qubits, 0)
-            room = properties["problem_run_duration_range"][1] / 1e6 - fixed
-            most = max(1, min(most, int(room / (self.seconds(qubits, 1) - fixed))))
+            room = properties["problem_run_duration_range"][1] / 1e6 - self.seconds(qubits, 0)
+            most = max(1, min(most, int(room / self.shot_seconds(qubits))))
         jobs = -(-reads // most)
         return [reads // jobs + (job < reads % jobs) for job in range(jobs)]

@@ -1,6 +1,7 @@
 """The targets and options of ``dwave``."""
 
 import difflib
+import re
 from typing import Literal
 
 from pydantic import Field
@@ -9,7 +10,7 @@ from qvrp_backends.description import Description, Settings
 from qvrp_backends.errors import SpecError
 from qvrp_backends.spec import Spec
 
-MOCK_CLIQUE, MOCK_QUBITS = 180, 5640
+MOCK_CLIQUE, MOCK_QUBITS = 178, 5627  # a chip without defects has 180 and 5,640
 _PREFERRED = 24  # chains of at most four qubits
 _CAP = (200, 10.0)
 
@@ -47,9 +48,20 @@ def is_mock(target: str | None) -> bool:
     return (target or "").lower() == "mock"
 
 
+def solver_features(target: str | None) -> dict[str, str]:
+    """What a solver's name, or Ocean's id ``NAME;graph_id=ID``, asks of the solver."""
+    if target is None:
+        return {}
+    found = re.fullmatch(r"([^;]+?)\s*(?:;\s*graph_id=([^;=\s]+))?", target)
+    if not found:
+        raise SpecError(f"cannot read the D-Wave solver {target!r}: write NAME or NAME;graph_id=ID")
+    return {"name": found[1]} | ({"graph_id": found[2]} if found[2] else {})
+
+
 def describe_dwave(spec: Spec, settings: DWaveSettings) -> Description:
     mock = is_mock(spec.target)
-    if not mock and difflib.get_close_matches((spec.target or "").lower(), ["mock"], cutoff=0.7):
+    name = solver_features(spec.target).get("name", "")
+    if not mock and difflib.get_close_matches(name.lower(), ["mock"], cutoff=0.7):
         raise SpecError(f"{spec.target!r} is no D-Wave solver. Did you mean 'mock'?")
     for key in _HARDWARE_ONLY if mock else _MOCK_ONLY:
         if key in spec.options:

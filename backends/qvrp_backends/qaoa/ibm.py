@@ -1,42 +1,38 @@
-"""IBM hardware, through Qiskit Runtime. The noisy fakes take the same path."""
+"""IBM hardware, through Qiskit Runtime."""
 
+import logging
 import math
-import os
+import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dimod
 from qiskit import QuantumCircuit
-from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_ibm_runtime import QiskitRuntimeService, Sampler
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
-from qiskit_ibm_runtime.utils import validate_isa_circuits
 
 from qvrp_backends.backend import Request
-from qvrp_backends.errors import UnavailableError
+from qvrp_backends.errors import DeviceError, Stopped, UnavailableError
 from qvrp_backends.meter import Meter
-from qvrp_backends.models import Bits, Ising
-from qvrp_backends.qaoa.hamiltonian import to_ising
+from qvrp_backends.models import Bits
+from qvrp_backends.qaoa.device import ChipDevice
+from qvrp_backends.qaoa.ibm_account import choose, obstacle, payer
+from qvrp_backends.qaoa.ibm_job import JOB_SECONDS, IbmJob, http_status
 from qvrp_backends.qaoa.settings import TOKEN_REMEDY, QaoaSettings
-from qvrp_backends.remote import CONNECT_SECONDS, connected, explain, run_job
+from qvrp_backends.remote import connected, explain
 
 _EXECUTIONS_PER_JOB = 10**7
-# What a job is charged until IBM reports its usage: loading it, and a reset and run for each shot.
-_JOB_SECONDS, _SHOT_SECONDS = 2.0, 0.00035
+# IBM's API description allows five submissions a minute.
+_SUBMISSIONS, WINDOW_SECONDS = 5, 60.0
+_TOO_MANY_REQUESTS = 429
+
+_log = logging.getLogger("qvrp.backends")
 
 
 def connect(target: str, settings: QaoaSettings) -> "RuntimeDevice":
-    """The named device, or for "ibm" the least busy one that is wide enough."""
-
     def find() -> RuntimeDevice:
         service = QiskitRuntimeService(name=settings.account)
-        if target == "ibm":
-            chip = service.least_busy(min_num_qubits=settings.variables, operational=True)
-        else:
-            chip = service.backend(target)
-        if not chip.status().operational:
-            raise UnavailableError(f"{target} is offline; qaoa:ibm picks a device that is not")
-        return RuntimeDevice(chip, settings)
+        return RuntimeDevice(service, choose(service, target, settings.variables), settings)
 
     try:
         return connected(find)
@@ -52,28 +48,18 @@ def connect(target: str, settings: QaoaSettings) -> "RuntimeDevice":
         ) from None
 
 
-class RuntimeDevice:
-    def __init__(self, chip: Any, settings: QaoaSettings) -> None:
-        # The transpiler's thread pool has no other switch, and would take every core.
-        os.environ.setdefault("RAYON_NUM_THREADS", str(settings.threads))
-        self.name: str = chip.name
-        self.qubits: int | None = chip.num_qubits
-        self._chip = chip
-        self._timeout = settings.timeout
-        self._passes = generate_preset_pass_manager(
-            optimization_level=settings.optimization_level, backend=chip, seed_transpiler=0
-        )
-
-    def ising(self, bqm: dimod.BinaryQuadraticModel) -> Ising:
-        return to_ising(bqm)
-
-    def compile(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        """Classical bits keep their logical order, wherever the layout puts the qubits."""
-        compiled = self._passes.run(circuit)
-        validate_isa_circuits([compiled], self._chip.target)  # the sampler itself does not check
-        return compiled
+class RuntimeDevice(ChipDevice):
+    def __init__(self, service: Any, chip: Any, settings: QaoaSettings) -> None:
+        super().__init__(chip, settings)
+        self._service = service
+        self._notice: str | None = f"jobs run on {self.name} and are billed to {payer(service)}"
+        self._overhead = JOB_SECONDS  # of a job, beyond its shots: the most seen so far
+        self._pace = _Pace()
 
     def run(self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter) -> list[Bits]:
+        if self._notice:
+            _log.warning("%s", self._notice)
+            self._notice = None
         step = _EXECUTIONS_PER_JOB // min(request.reads, _EXECUTIONS_PER_JOB)
         groups = (circuits[start : start + step] for start in range(0, len(circuits), step))
         return [bits for group in groups for bits in self._job(group, request, meter)]
@@ -81,41 +67,58 @@ class RuntimeDevice:
     def _job(
         self, circuits: Sequence[QuantumCircuit], request: Request, meter: Meter
     ) -> list[Bits]:
-        estimate = _JOB_SECONDS + _SHOT_SECONDS * request.reads * len(circuits)
+        shooting = request.reads * sum(map(self.shot_seconds, circuits))
+        estimate = self._overhead + shooting
         left = meter.admit(estimate)
-        options = {} if left is None else {"max_execution_time": math.ceil(left)}
-        sampler = Sampler(mode=self._chip, options=options)
-        shots, billed = send(
-            sampler, circuits, request.reads, self.name, self._timeout, request.stop
-        )
-        meter.settle(estimate, billed or estimate)  # usage reads 0 while it is pending
-        return shots
+        limit = None if left is None else math.ceil(left)
+        job = IbmJob(self.name, meter, estimate, request.stop, limit=limit, obstacle=self._obstacle)
 
+        def submit(label: str) -> Any:
+            if reason := self._obstacle():
+                raise DeviceError(reason)
+            options = {"max_execution_time": limit, "environment": {"job_tags": [label]}}
+            sampler = Sampler(mode=self._chip, options=self.sampler_options() | options)
+            return self._pace.send(lambda: sampler.run(circuits, shots=request.reads), job)
 
-def send(
-    sampler: Any,
-    circuits: Sequence[QuantumCircuit],
-    reads: int,
-    device: str,
-    timeout: float,
-    stop: Callable[[], bool] = lambda: False,
-) -> tuple[list[Bits], float]:
-    """One job: the shots of each circuit, and the seconds billed so far."""
-
-    def collect(job: Any) -> tuple[list[Bits], float]:
-        # Longer than our own wait: this only ends the polling of a job that was given up.
-        job.wait_for_final_state(timeout=timeout + CONNECT_SECONDS)
-        shots = [pub.data.meas.to_bool_array(order="little") for pub in job.result()]
         try:
-            return shots, float(job.usage())
-        except Exception:  # the shots are paid for, and worth more than the bill
-            return shots, 0.0
+            result = job.run(submit, self._settings.timeout)
+        except DeviceError:
+            job.wait_for_bill()
+            raise
+        job.wait_for_bill()
+        self._overhead = max(self._overhead, job.seconds - shooting)
+        shots = [pub.data.meas.to_bool_array(order="little") for pub in result or ()]
+        if len(shots) != len(circuits):
+            raise DeviceError(f"{job} ended with {len(shots)} results for {len(circuits)} circuits")
+        return [bits[: request.reads] for bits in shots]  # twirling rounds the shots up
 
-    return run_job(
-        lambda: sampler.run(circuits, shots=reads),
-        collect,
-        lambda job: job.in_final_state() or job.cancel(),
-        device=device,
-        timeout=timeout,
-        stop=stop,
-    )
+    def _obstacle(self) -> str | None:
+        return obstacle(self._service, self._chip)
+
+
+class _Pace:
+    """Sends at once until IBM says that it is too often, and within IBM's rate from then on."""
+
+    def __init__(self) -> None:
+        self._sent: deque[float] = deque(maxlen=_SUBMISSIONS)
+        self._limited = False
+
+    def send(self, submit: Callable[[], Any], job: IbmJob) -> Any:
+        pause = 0.0
+        while not job.given_up.wait(max(pause, self._until_free())) and not job.stop():
+            try:
+                handle = submit()
+            except Exception as error:
+                if http_status(error) != _TOO_MANY_REQUESTS:  # which the SDK does not retry
+                    raise
+                self._limited = True
+                pause = min(max(2 * pause, WINDOW_SECONDS / 60), WINDOW_SECONDS / 2)
+            else:
+                self._sent.append(time.monotonic())
+                return handle
+        raise Stopped
+
+    def _until_free(self) -> float:
+        if not self._limited or len(self._sent) < _SUBMISSIONS:
+            return 0.0
+        return self._sent[0] + WINDOW_SECONDS - time.monotonic()

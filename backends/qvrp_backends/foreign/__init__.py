@@ -1,0 +1,1 @@
+"""Other people's samplers: what they are made of, and what they send to quantum hardware."""
