@@ -90,7 +90,7 @@ class RuntimeDevice(ChipDevice):
         shots = [pub.data.meas.to_bool_array(order="little") for pub in result or ()]
         if len(shots) != len(circuits):
             raise DeviceError(f"{job} ended with {len(shots)} results for {len(circuits)} circuits")
-        return [bits[: request.reads] for bits in shots]  # twirling rounds the shots up
+        return shots
 
     def _obstacle(self) -> str | None:
         return obstacle(self._service, self._chip)

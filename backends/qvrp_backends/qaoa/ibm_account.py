@@ -13,8 +13,8 @@ def choose(service: Any, target: str, qubits: int | None) -> Any:
     """The named device, or for "ibm" the least busy one that is wide enough and takes jobs."""
     allowed = _allowed_instances(service)
     failure: Exception = LookupError("the account has no instance")
-    for instance in allowed or [None]:
-        where = {} if instance is None else {"instance": instance}
+    for instance in allowed or [""]:
+        where = {"instance": instance} if instance else {}
         try:
             if target == "ibm":
                 chip = service.least_busy(
@@ -26,7 +26,7 @@ def choose(service: Any, target: str, qubits: int | None) -> Any:
             failure = error
             continue
         # least_busy ends by looking its choice up by name, in every instance.
-        if instance is not None and service.active_instance() not in allowed:
+        if instance and service.active_instance() not in allowed:
             chip = service.backend(chip.name, **where)
         if not (reason := obstacle(service, chip)):
             return chip
