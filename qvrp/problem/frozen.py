@@ -13,6 +13,10 @@ from qvrp.runtime.errors import InputError
 
 def _read_only(dtype: type, none: float | None = None) -> PlainValidator:
     def convert(value: Any) -> NDArray[Any]:
+        if isinstance(value, np.ndarray) and value.dtype.kind in "cmM":
+            raise ValueError(f"must hold plain numbers, not {value.dtype}; give times in minutes")
+        if hasattr(value, "mask") and hasattr(value, "filled") and np.any(value.mask):
+            raise ValueError("has masked entries; fill them, with inf to forbid an arc")
         try:
             array: NDArray[Any] = np.array(value, dtype=dtype, order="C")
             if none is not None and np.isnan(array).any():  # which is what None turns into
@@ -75,6 +79,11 @@ class ArrayModel(BaseModel):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).model_validate, (self._fields(),)
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """Pickles of the first release hold cached values, and lack the newer fields."""
+        known = type(self).model_fields
+        type(self).__init__(self, **{k: v for k, v in state["__dict__"].items() if k in known})
 
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in type(self).model_fields}

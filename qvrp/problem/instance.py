@@ -1,7 +1,6 @@
 """A vehicle routing instance."""
 
 import math
-from collections import Counter
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
@@ -11,13 +10,13 @@ from pydantic import Field, model_validator
 
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.problem.costs import cost_unit
-from qvrp.problem.fleet import LARGEST, VehicleType, as_fleet, type_label
+from qvrp.problem.fleet import VehicleType, as_fleet, type_label
 from qvrp.problem.frozen import CheckedModel, FloatField, OpenField
 from qvrp.problem.labels import aligned
 from qvrp.problem.loads import WholeLoads, whole_loads
+from qvrp.problem.soundness import MAX_NODES as MAX_NODES
+from qvrp.problem.soundness import check_instance
 from qvrp.problem.wording import amount, clock
-
-MAX_NODES = 6000
 
 
 class Instance(CheckedModel):
@@ -57,8 +56,12 @@ class Instance(CheckedModel):
     def _align(cls, fields: Any) -> Any:
         if not isinstance(fields, dict):
             return fields
-        fleet = fields.get("fleet")
-        return aligned(fields) | {"fleet": None if fleet is None else as_fleet(fleet)}
+        fields = aligned(fields)
+        if fields.get("fleet") is not None:
+            fields["fleet"] = as_fleet(fields["fleet"])
+        if isinstance(fields.get("time_windows"), list | tuple):
+            fields["time_windows"] = list(map(_opened, fields["time_windows"]))
+        return fields
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with other values for some fields."""
@@ -66,102 +69,8 @@ class Instance(CheckedModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._check_shapes()
-        self._check_fleet()
-        self._check_arcs(self.distances, "distance")
-        self._check_times()
-        self._check_demands()
+        check_instance(self)
         return self
-
-    def _check_shapes(self) -> None:
-        if self.demands.ndim != 1 or not 2 <= len(self.demands) <= MAX_NODES:
-            raise ValueError(f"demands must list the depot and then 1 to {MAX_NODES - 1} customers")
-        nodes = len(self.demands)
-        if self.depots >= nodes:
-            raise ValueError(f"{self.depots} depots among {nodes} nodes leave no customer")
-        for name in ("distances", "travel_times"):
-            if (table := getattr(self, name)) is not None and table.shape != (nodes, nodes):
-                raise ValueError(
-                    f"{name} must be {nodes} by {nodes} to match the demands, not {table.shape}"
-                )
-        if self.coordinates is not None and (
-            self.coordinates.shape != (nodes, 2) or not np.isfinite(self.coordinates).all()
-        ):
-            raise ValueError(f"coordinates must be {nodes} pairs of finite numbers")
-        if self.stop_names is not None and len(self.stop_names) != nodes:
-            raise ValueError(f"stop_names must hold {nodes} names, the depot's first")
-        if self.time_windows is not None and self.time_windows.shape != (nodes, 2):
-            raise ValueError(f"time_windows must be {nodes} pairs of earliest and latest start")
-        if self.service_times is not None and self.service_times.shape != (nodes,):
-            raise ValueError(f"service_times must be {nodes} numbers, the depot's first")
-
-    def _check_fleet(self) -> None:
-        if self.capacity is None and not self.fleet:
-            raise ValueError("capacity: state one for all vehicles, or a fleet of vehicle types")
-        if self.capacity is not None and self.fleet is not None:
-            raise ValueError(
-                "state a capacity or a fleet, not both: each type has its own capacity"
-            )
-        for index, vehicle in enumerate(self.vehicle_types):
-            if vehicle.depot >= self.depots:
-                raise ValueError(
-                    f"{self.vehicle_label(index)} starts at node {vehicle.depot}, which is no "
-                    f"depot: depots is {self.depots}, and they are numbered from 0"
-                )
-        counts = {index: vehicle.count for index, vehicle in enumerate(self.vehicle_types)}
-        if self.vehicle_order is not None and Counter(self.vehicle_order) != counts:
-            raise ValueError("vehicle_order must name each vehicle type as often as its count says")
-        if self.vehicles is not None and self.min_vehicles > self.vehicles:
-            raise ValueError(
-                f"at least {self.min_vehicles} vehicles contradicts at most {self.vehicles}"
-            )
-
-    def _check_arcs(self, table: Floats, what: str) -> None:
-        table.flags.writeable = True  # the array is this object's own copy
-        np.fill_diagonal(table, 0.0)
-        table.flags.writeable = False
-        sound = ((table >= 0) & (table <= LARGEST)) | (table == np.inf)
-        if not sound.all():
-            tail, head = map(int, np.unravel_index(sound.argmin(), sound.shape))
-            raise ValueError(
-                f"the {what} from {self.label(tail)} to {self.label(head)} is "
-                f"{table[tail, head]:g}; it must lie between 0 and {LARGEST:g}, "
-                "or be inf (null in JSON) to forbid the arc"
-            )
-
-    def _check_times(self) -> None:
-        if self.travel_times is not None:
-            self._check_arcs(self.travel_times, "travel time")
-        for node, service in enumerate(self.services.tolist()):
-            if not 0 <= service <= LARGEST:
-                raise ValueError(
-                    f"{self.label(node)} has service time {service:g}; "
-                    f"it must lie between 0 and {LARGEST:g}"
-                )
-        for node, (earliest, latest) in enumerate(self.windows.tolist()):
-            if not 0 <= earliest <= min(latest, LARGEST) or math.isnan(latest):
-                raise ValueError(
-                    f"the time window of {self.label(node)} is {earliest:.15g} to {latest:.15g}; "
-                    "it must open at a time of 0 or more, and no later than it closes"
-                )
-
-    def _check_demands(self) -> None:
-        for demand in self.demands[: self.depots].tolist():
-            if demand != 0:
-                raise ValueError(f"the depot's demand must be 0, not {demand:.15g}")
-        largest = max(vehicle.capacity for vehicle in self.vehicle_types)
-        for node, demand in enumerate(self.demands.tolist()):
-            if not demand >= 0:
-                raise ValueError(
-                    f"{self.label(node)} has demand {demand:.15g}; it must be 0 or more"
-                )
-        too_large = self.demands / 2 > largest
-        if too_large.any() or (too_large := self.loads > self.load_limit).any():
-            node = int(too_large.argmax())
-            raise ValueError(
-                f"{self.label(node)} has demand {self.demands[node]:.15g}, above the "
-                f"{'largest ' * (self.capacity is None)}capacity of {largest:.15g}"
-            )
 
     def label(self, node: int) -> str:
         """How messages call a node."""
@@ -212,7 +121,9 @@ class Instance(CheckedModel):
     @cached_property
     def services(self) -> Floats:
         """The service times, stated or not. That of a depot is spent before leaving it."""
-        return np.zeros(len(self.demands)) if self.service_times is None else self.service_times
+        none = np.zeros(len(self.demands))
+        none.flags.writeable = False
+        return none if self.service_times is None else self.service_times
 
     @cached_property
     def windows(self) -> Floats:
@@ -266,3 +177,10 @@ class Instance(CheckedModel):
     def load_limit(self) -> int:
         """The largest of them."""
         return max(self._whole_loads.limits)
+
+
+def _opened(window: Any) -> Any:
+    """None stands for no window, and in a pair for no bound on that side."""
+    window = (None, None) if window is None else window
+    unbounded = isinstance(window, list | tuple) and len(window) == 2 and window[0] is None
+    return (0.0, window[1]) if unbounded else window

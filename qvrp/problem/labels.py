@@ -1,52 +1,62 @@
 """Lines up the labelled tables of pandas, so that no label is ignored."""
 
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 _BY_NODE = ("demands", "time_windows", "service_times", "coordinates", "stop_names")
 _BY_ARC = ("distances", "travel_times")
 
+# The headings of a second column, for tables that have the two the other way round.
+_SECOND_COLUMNS = {
+    "coordinates": r"\b(y|lat|latitude|northing)\b",
+    "time_windows": r"\b(latest|late|due|end|to|until|close|closes|closing)\b",
+}
+
+
+class _Axis(NamedTuple):
+    field: str
+    number: int
+    labels: list[str]
+
+    def __str__(self) -> str:
+        return f"the {('row', 'column')[self.number]} labels of {self.field}"
+
 
 def aligned(fields: dict[str, Any]) -> dict[str, Any]:
-    """The fields as plain arrays, all in the order of the demands' labels.
+    """The fields as plain arrays, all in one order.
 
-    If the demands have none, the order is that of ``stop_names``. Failing that too, nothing says
-    which order is meant, and all labels must agree as they stand.
+    That is the order of ``stop_names`` if it lists the labels, and else the one that begins with
+    the depots. What has no labels goes by position, unless the labels leave that in doubt.
     """
-    tables = {name: fields[name] for name in _BY_NODE + _BY_ARC if hasattr(fields.get(name), "loc")}
+    given = {name: fields[name] for name in _BY_NODE + _BY_ARC if fields.get(name) is not None}
+    given |= {name: x.to_pandas() for name, x in given.items() if hasattr(x, "coords")}  # xarray
+    tables = {name: table for name, table in given.items() if hasattr(table, "iloc")}
+    plain = {name: _array(name, table) for name, table in tables.items()}
     axes = [
-        (name, axis, list(labels))
+        _Axis(name, number, _texts(labels))
         for name, table in tables.items()
-        for axis, labels in enumerate(table.axes if name in _BY_ARC else table.axes[:1])
+        for number, labels in enumerate(table.axes[: 2 if name in _BY_ARC else 1])
     ]
-    named = [(name, axis, labels) for name, axis, labels in axes if not _is_counting(labels)]
-    plain = {name: table.to_numpy() for name, table in tables.items()}
-    if "stop_names" in plain:
-        plain["stop_names"] = plain["stop_names"].tolist()
-    if not named:
-        return fields | plain
-
-    order, settled = _texts(named[0][2]), named[0][0] == "demands"
-    names = plain.get("stop_names", fields.get("stop_names"))
-    if not settled and isinstance(names, list | tuple) and set(_texts(names)) == set(order):
-        order, settled = _texts(names), True
-    for name, axis, labels in axes:
-        found = _texts(labels)
-        if found == order or (_is_counting(labels) and set(found) != set(order)):
-            continue
-        _check_reordering(f"the {('row', 'column')[axis]} labels of {name}", found, order, settled)
-        place = {label: index for index, label in enumerate(found)}
-        places = [place[label] for label in order]
-        table = plain[name]
-        plain[name] = (
-            [table[i] for i in places] if name == "stop_names" else table.take(places, axis)
-        )
-    if names is None and all(isinstance(label, str) for label in named[0][2]):
-        plain["stop_names"] = order
+    if named := [axis for axis in axes if axis.labels != _counting(axis)]:
+        # The default index 0, 1, ... is a label only where the others are such numbers too.
+        labelled = [a for a in axes if a in named or set(a.labels) == set(named[0].labels)]
+        order = _order(given, labelled, fields.get("depots", 1))
+        for axis in labelled:
+            if axis.labels != order:
+                place = {label: index for index, label in enumerate(axis.labels)}
+                plain[axis.field] = plain[axis.field].take([place[x] for x in order], axis.number)
+        if "stop_names" not in given and not all(map(str.isdecimal, order)):
+            return fields | plain | {"stop_names": order}
     return fields | plain
 
 
-def _is_counting(labels: list[Any]) -> bool:
-    return labels == list(range(len(labels)))
+def _array(name: str, table: Any) -> Any:
+    if name in _SECOND_COLUMNS and table.ndim == 2 and table.shape[1] == 2:
+        headings = (str(heading).lower().replace("_", " ") for heading in table.columns)
+        first, second = (re.search(_SECOND_COLUMNS[name], heading) for heading in headings)
+        if first and not second:
+            return table.to_numpy()[:, ::-1]
+    return table.to_numpy()
 
 
 def _texts(labels: Any) -> list[str]:
@@ -54,16 +64,52 @@ def _texts(labels: Any) -> list[str]:
     return [str(label).strip() for label in labels]
 
 
-def _check_reordering(what: str, found: list[str], order: list[str], settled: bool) -> None:
-    if odd := sorted(set(found) ^ set(order)):
+def _counting(axis: _Axis) -> list[str]:
+    return _texts(range(len(axis.labels)))
+
+
+def _order(given: dict[str, Any], axes: list[_Axis], depots: Any) -> list[str]:
+    first, names = axes[0], given.get("stop_names")
+    for axis in axes:
+        if odd := sorted(set(axis.labels) ^ set(first.labels)):
+            raise ValueError(
+                f"{axis} differ from {first} in {odd[0]!r}; "
+                "give all tables the same labels, or pass plain arrays"
+            )
+    listed = _texts(names) if hasattr(names, "__iter__") else []
+    by_position = not any(axis.field == "stop_names" for axis in axes)
+    orders = [listed] if by_position and set(listed) == set(first.labels) else []
+    other = next((axis for axis in axes if axis.labels != first.labels), None)
+    if other or (orders and listed != first.labels):
+        for labels in (*orders, *(axis.labels for axis in axes)):
+            if len(set(labels)) < len(labels):
+                raise ValueError(f"{first} repeat, so they cannot be lined up; pass plain arrays")
+    if orders:
+        return listed
+
+    bare = [name for name in given if not any(axis.field == name for axis in axes)]
+    bare = [name for name in bare if name != "stop_names" or other]
+    if bare and (other or set(first.labels) == set(_counting(first))):
+        doubt = f"{other} and {first} are in different orders" if other else f"{first} are shuffled"
         raise ValueError(
-            f"{what} differ from those of the other tables in {odd[0]!r}; "
-            "give all the same labels, or pass plain arrays"
+            f"{doubt}, and {bare[0]} has no labels to say which order it follows; "
+            "give it the same labels, or pass plain arrays with the depot first"
         )
-    if len(set(found)) < len(found) or len(set(order)) < len(order):
-        raise ValueError(f"{what} repeat, so they cannot be lined up; pass plain arrays")
-    if not settled:
+    return (
+        _depots_first(given["demands"], axes, depots)
+        if other and "demands" in given
+        else first.labels
+    )
+
+
+def _depots_first(demands: Any, axes: list[_Axis], depots: Any) -> list[str]:
+    """Of the orders that the tables have, the one that begins with stops of no demand."""
+    demand = dict(zip(_texts(demands.index), demands.to_numpy().tolist(), strict=True))
+    count = int(depots) if str(depots).isdecimal() else 1
+    fitting = [a.labels for a in axes if all(demand[label] == 0 for label in a.labels[:count])]
+    if len({tuple(labels[:count]) for labels in fitting}) != 1:
         raise ValueError(
-            f"{what} are in another order than the other labels; pass the demands as a Series "
-            "with the same labels, the depot first"
+            "the tables have their labels in different orders, and these do not show which stop "
+            "is the depot; pass stop_names, with the labels in the order meant and the depot first"
         )
+    return fitting[0]

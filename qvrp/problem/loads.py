@@ -14,6 +14,9 @@ MOST_UNITS = 10**14
 # In so coarse a unit, one unit too many is well past the tolerance, so the unit changes no verdict.
 _COARSE_UNITS = int(1 / (3 * OVERLOAD))
 
+# Loads are cut down to whole units, which must stay far below the smallest vehicle's tolerance.
+_WIDEST_FLEET = 10**5
+
 
 class WholeLoads(NamedTuple):
     loads: list[int]
@@ -71,5 +74,10 @@ def _finely(demands: Sequence[float], capacities: Sequence[float]) -> WholeLoads
     loads = list(map(Fraction, demands))
     everything = sum(loads, Fraction(0)) or Fraction(1)
     limits = [min(Fraction(x) * (1 + Fraction(OVERLOAD)), everything) for x in capacities]
+    if max(limits) > _WIDEST_FLEET * min(limits):
+        raise ValueError(
+            f"capacities from {min(capacities):g} to {max(capacities):g} are too far apart for "
+            "demands with so many digits; round the demands"
+        )
     unit = max(limits) / MOST_UNITS
     return WholeLoads([load // unit for load in loads], [max(1, x // unit) for x in limits])

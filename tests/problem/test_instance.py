@@ -1,6 +1,8 @@
 """What an instance accepts, and the check of routes against it."""
 
+import copy
 import math
+import pickle
 
 import numpy as np
 import pydantic
@@ -73,3 +75,56 @@ def test_a_route_is_costed_in_its_direction():
 def test_each_fault_of_a_solution_is_named(routes, change, fault):
     [found] = faults(Instance(**SOUND | change), routes)
     assert fault in found
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(
+    "changed",
+    [
+        lambda old, new: old.replace(**new),
+        lambda old, new: old.model_copy(update=new),
+        lambda old, new: old.model_copy(update=new, deep=True),
+        lambda old, new: old.copy(update=new),
+        lambda old, new: copy.copy(old).replace(**new),
+        lambda old, new: pickle.loads(pickle.dumps(copy.deepcopy(old).replace(**new))),
+    ],
+)
+def test_no_copy_keeps_a_cached_value(changed):
+    def derived(x):
+        return x.loads.tolist(), x.load_limits, x.symmetric, x.cost_unit, x.cost_ceiling
+
+    new = {"distances": 0.5 * np.ones((3, 3)), "demands": [0, 5, 7], "capacity": 9}
+    old = Instance(**SOUND)
+    assert derived(old) != derived(Instance(**new)) == derived(changed(old, new))
+    assert not changed(old, new).distances.flags.writeable
+    with pytest.raises(InputError, match="above the capacity"):
+        changed(old, {"capacity": 1})
+
+
+def test_a_pickle_of_the_first_release_opens_without_its_cache():
+    instance = Instance.__new__(Instance)
+    instance.__setstate__({"__dict__": SOUND | {"loads": np.zeros(3)}})
+    assert instance == Instance(**SOUND) and instance.loads.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "cause"),
+    [
+        ({"capacity": -1, "name": "van"}, r"vehicle type 1 \(van\): capacity"),
+        ({"capacity": 3, "count": 1.5}, "vehicle type 1: count"),
+        ({"capacity": 3, "count": True}, "vehicle type 1: count: must be a number"),
+        ({"capacity": 3, "max_duration": math.nan}, "vehicle type 1: max_duration"),
+        ({"capacity": 3, "depot": 1}, "vehicle type 1 starts at node 1"),
+        ({"capacity": 3, "speed": 2}, "vehicle type 1: speed"),
+        (3, "vehicle type 1 must be like"),
+    ],
+)
+def test_a_fault_in_a_fleet_names_the_type(vehicle, cause):
+    sound = {"capacity": np.float32(3), "count": np.int64(2), "max_distance": math.inf}
+    with pytest.raises(InputError, match=cause):
+        Instance(**SOUND | {"capacity": None, "fleet": [sound, vehicle]})
+
+
+def test_none_leaves_a_window_open():
+    instance = Instance(**SOUND, time_windows=[None, [None, 5], [2, None]])
+    assert instance.windows.tolist() == [[0, math.inf], [0, 5], [2, math.inf]]
