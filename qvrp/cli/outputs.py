@@ -18,8 +18,24 @@ _log = logging.getLogger("qvrp")
 def check_output(path: str, inputs: list[str | None]) -> None:
     check_writable(path)
     for source in filter(None, inputs):
-        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+        if os.path.isfile(source) and _same_file(path, source):
             raise InputError(f"cannot write {path}: it would overwrite the input {source}")
+
+
+def check_checkpoint(path: str, others: list[str | None]) -> None:
+    """``others`` are all the other files of the run, whether they exist yet or not."""
+    check_writable(path)
+    for other in filter(None, others):
+        if _same_file(path, other):
+            raise InputError(
+                f"--checkpoint needs a file of its own, but this run also uses {other}"
+            )
+
+
+def _same_file(one: str, other: str) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.samefile(one, other)
+    return os.path.realpath(one) == os.path.realpath(other)
 
 
 def check_picture(path: str, inputs: list[str | None]) -> None:
@@ -31,10 +47,10 @@ def check_picture(path: str, inputs: list[str | None]) -> None:
 class SolutionFile:
     """An ``on_progress`` callback that stores each new incumbent, so that a crash loses none."""
 
-    def __init__(self, path: str, inputs: list[str | None]) -> None:
-        check_output(path, inputs)
-        check_suffix(path, Solution)
+    def __init__(self, path: str, instance: Instance) -> None:
+        check_suffix(path, Solution, instance)
         self._path = path
+        self._instance = instance
         self._live = not is_stream(path)  # a pipe cannot take back what it was given
         self._warned = False
         self._lock = threading.Lock()  # a search that was left behind may still report
@@ -42,10 +58,12 @@ class SolutionFile:
     def __call__(self, progress: Progress) -> None:
         if not progress.routes:
             return
+        types = progress.route_vehicles if len(self._instance.vehicle_types) > 1 else None
+        solution = Solution(routes=progress.routes, cost=progress.cost, route_vehicles=types)
         with self._lock:
             try:
                 if self._live:
-                    write(self._path, Solution(routes=progress.routes, cost=progress.cost))
+                    write(self._path, solution, instance=self._instance)
             except InputError as error:
                 if not self._warned:
                     _log.warning("%s; the solve goes on", error)
@@ -55,24 +73,30 @@ class SolutionFile:
         with self._lock:
             self._live = False
             if result.routes or self._path.lower().endswith(".json"):
-                write(self._path, result)
+                write(self._path, result, instance=self._instance)
             else:
                 _log.warning("there are no routes, so %s was not written", self._path)
 
 
 class PlotFiles:
-    """The routes go to the given path, and the progress beside it."""
+    """The routes go to the given path, and the progress and any timeline beside it."""
 
     def __init__(self, path: str, inputs: list[str | None]) -> None:
-        self._routes = Path(path)
         check_picture(path, inputs)
-        self._progress = self._routes.with_stem(f"{self._routes.stem}-progress")
-        check_picture(str(self._progress), inputs)
+        beside = (Path(path).with_stem(f"{Path(path).stem}-{x}") for x in ("progress", "timeline"))
+        self.paths = [path, *map(str, beside)]
+        for other in self.paths[1:]:
+            check_picture(other, inputs)
         import_module("qvrp.report.run_plots")  # slow, so not left until the time is up
 
     def finish(self, instance: Instance, result: Result) -> None:
         from qvrp.report.run_plots import progress_figure, routes_figure, save_figure
+        from qvrp.report.timeline_plot import timeline_figure
 
-        save_figure(routes_figure(instance, result), self._routes)
-        save_figure(progress_figure(result), self._progress)
-        _log.info("drew %s and %s", self._routes, self._progress)
+        figures = [routes_figure(instance, result), progress_figure(result)]
+        if instance.timed and result.routes:
+            figures.append(timeline_figure(instance, result))
+        for figure, path in zip(figures, self.paths, strict=False):
+            save_figure(figure, Path(path))
+        *first, last = self.paths[: len(figures)]
+        _log.info("drew %s and %s", ", ".join(first), last)

@@ -19,27 +19,48 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", metavar="X.sol", help="keep the best routes in this file as they come")
+    add(
+        "-o",
+        "--output",
+        action="append",
+        metavar="X.sol",
+        help="keep the best routes in this file as they come: .sol, .json, a route sheet (.csv) "
+        "or a map (.geojson); may be repeated",
+    )
     add("--initial", metavar="X.sol", help="start from these routes")
-    add("--plot", metavar="X.png", help="draw the routes, and the progress in X-progress.png")
+    add("--plot", metavar="X.png", help="draw the routes, and beside it progress and timeline")
     add("--root-only", action="store_true", help="choose among the root's routes; no branching")
+    add(
+        "--heuristics",
+        choices=("on", "off"),
+        help="off: only the sampler proposes routes, cuts and incumbents (default: on)",
+    )
+    add("--selection-backend", metavar="SPEC", help="overrides --backend for route selection")
+    add("--threads", type=shared.whole_number(1), metavar="N", help="default: all usable cores")
+    add("--checkpoint", metavar="FILE", help="keep the proof's state here, and go on from it")
+    add("--cluster", metavar="ADDRESS", help="solve tree nodes on this Dask scheduler")
     running.add_run_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     started = time.monotonic()
-    from qvrp.cli.outputs import PlotFiles, SolutionFile
+    from qvrp.cli.outputs import PlotFiles, SolutionFile, check_checkpoint, check_output
     from qvrp.report.progress import ProgressTable
 
-    inputs = [args.file, args.matrix]
-    output = SolutionFile(args.output, inputs) if args.output is not None else None
+    inputs, paths = [args.file, args.matrix], args.output or []
+    for path in paths:
+        check_output(path, inputs)
     plots = PlotFiles(args.plot, inputs) if args.plot is not None else None
+    if args.checkpoint is not None:
+        pictures = plots.paths if plots else []
+        check_checkpoint(args.checkpoint, [*inputs, args.initial, *paths, *pictures])
     instance = shared.read_instance(args, args.file)
+    outputs = [SolutionFile(path, instance) for path in paths]
     initial = _read_initial(instance, args.initial) if args.initial is not None else None
     from qvrp.search.api import solve  # only now, so that bad input is refused at once
 
     table = None if args.quiet else ProgressTable(say)
-    job = partial(solve, instance, initial=initial, on_progress=_broadcast([output, table]))
+    job = partial(solve, instance, initial=initial, on_progress=_broadcast([*outputs, table]))
     result, interrupted = running.run_to_the_end(job, args, started)
 
     # The stack runs these last to first, each even if another fails: a full disk must not cost
@@ -48,17 +69,17 @@ def run(args: argparse.Namespace) -> int:
         if plots:
             deliveries.callback(plots.finish, instance, result)
         deliveries.callback(_print, instance, result, as_json=args.json)
-        if output:
+        for output in outputs:
             deliveries.callback(output.finish, result)
     return 130 if interrupted else 0 if result.routes else 1
 
 
 def _read_initial(instance: "Instance", path: str) -> "Solution":
-    from qvrp.formats import read_solution
+    from qvrp.formats import as_solution
     from qvrp.problem.solution import faults
 
-    solution = read_solution(path)
-    if found := faults(instance, solution.routes):
+    solution = as_solution(instance, path)
+    if found := faults(instance, solution.routes, solution.route_vehicles):
         raise InputError(f"{path} is no solution of this instance: {'; '.join(found[:3])}")
     return solution
 

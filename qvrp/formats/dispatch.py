@@ -64,9 +64,15 @@ def _place(instance: Instance, visit: Visit) -> dict[str, float]:
 
 
 def _cell(value: str | float | None) -> str:
-    if isinstance(value, str):  # a spreadsheet would run a name such as =1+1
-        return f"'{value}" if re.match(r"\s*[=+\-@]|[\t\r]", value) else value
+    if isinstance(value, str):
+        return as_text(value)
     return "" if value is None else f"{value:.15g}"
+
+
+def as_text(text: str) -> str:
+    """A spreadsheet runs a cell that begins like a formula, and some split cells at semicolons."""
+    line = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    return re.sub(r'(^|;)(?=[\s"]*[=+\-@])', r"\1'", line)
 
 
 def is_dispatch(text: str) -> bool:

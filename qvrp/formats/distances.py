@@ -125,7 +125,8 @@ def distance_matrix(points: Floats, metric: Metric, rounding: Rounding | None = 
     np.fill_diagonal(matrix, 0.0)
     if not matrix.max(initial=0.0) < np.inf:  # infinity would pass for a forbidden arc
         raise InputError(
-            f"a coordinate of {np.abs(points).max():g} is too large: no distance may pass {LARGEST:g}"
+            f"a coordinate of {np.abs(points).max():g} is too large: "
+            f"no distance may pass {LARGEST:g}"
         )
     return matrix
 

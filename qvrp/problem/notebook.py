@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from qvrp.problem.result import BoundResult, Result
 
 _MOST_ROUTES = 50
+_FINDS = {
+    "pricing": ("columns", "column"),
+    "separation": ("cuts", "cut"),
+    "selection": ("solutions", "incumbent"),
+}
 _KINDS = {"simulated": " (simulated, no quantum hardware)", "hardware": " (quantum hardware)"}
 
 
@@ -44,7 +49,7 @@ def _page(result: "Result | BoundResult", verdict: str, facts: list[str], routes
     facts += [f"stopped: {result.stopped}"] if result.stopped else []
     facts += ["resumed from a checkpoint"] if getattr(result, "resumed", False) else []
     return (
-        f"<div><p><b>{escape(result.instance or 'Instance')}: {escape(verdict)}</b><br>"
+        f"<div><p><b>{escape(result.instance or 'Instance')}: {escape(verdict)}</b><br/>"
         f"{escape(', '.join(facts))}</p>{routes}{_contributions(result)}</div>"
     )
 
@@ -64,16 +69,14 @@ def _routes(result: "Result") -> str:
 def _contributions(result: "Result | BoundResult") -> str:
     """The classical share stands beside the sampler's, so that neither misleads."""
     rows = []
-    for task, noun in (("pricing", "column"), ("separation", "cut"), ("selection", "solution")):
+    for task, (key, noun) in _FINDS.items():
         report = getattr(result, task, None)
         if report is None or (task == "selection" and report.backend_kind == "none"):
             continue
         backend = report.backend + _KINDS.get(report.backend_kind, "")
         if report.sampler_failure:
             backend += f", dropped: {report.sampler_failure}"
-        found = (
-            counted(getattr(report, f"{who}_{noun}s"), noun) for who in ("sampler", "heuristic")
-        )
+        found = (counted(getattr(report, f"{who}_{key}"), noun) for who in ("sampler", "heuristic"))
         rows.append([task, backend, f"{report.sampler_calls:,}", *found, f"{report.exact_calls:,}"])
     return _table(["", "back end", "QUBOs", "it found", "heuristics found", "exact calls"], rows)
 

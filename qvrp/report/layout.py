@@ -17,7 +17,12 @@ def estimate_positions(distances: Floats) -> Floats:
     landmarks = np.linspace(0, nodes - 1, min(nodes, _LANDMARKS)).astype(int)
     # The shorter direction and the way through the depot see past "no road" entries like 999999.
     lengths = np.minimum(distances[:, landmarks], distances[landmarks].T)
-    squares = np.square(np.minimum(lengths, lengths[:, :1] + lengths[0]))
+    lengths = np.minimum(lengths, lengths[:, :1] + lengths[0])
+    if (unknown := np.isinf(lengths)).any():  # forbidden arcs: go through one landmark
+        for via in range(0, len(landmarks), 1 + len(landmarks) // 30):
+            detour = lengths[:, via, None] + lengths[landmarks[via]]
+            lengths = np.where(unknown, np.minimum(lengths, detour), lengths)
+    squares = np.square(np.minimum(lengths, lengths.max(where=lengths < np.inf, initial=0.0)))
 
     offsets = squares - squares[landmarks].mean(axis=0)
     offsets -= offsets.mean(axis=1, keepdims=True)

@@ -1,78 +1,114 @@
-"""The two pictures of a solve: its routes, and its bound and incumbent over time."""
+"""Two pictures of a solve: its routes, and its bound and incumbent over time."""
 
 import io
 import warnings
 from pathlib import Path
 
-import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qvrp.formats.atomic import write_atomically
-from qvrp.problem import Instance, Route
+from qvrp.formats.itinerary import Itinerary, itineraries, stop_name
+from qvrp.problem import Instance
 from qvrp.problem.arrays import Floats
 from qvrp.problem.result import Result
 from qvrp.report.layout import estimate_positions
-from qvrp.report.wording import amount, counted, percent, printable
+from qvrp.report.pictures import Color, route_colors, title
+from qvrp.report.routes import vehicle_text
+from qvrp.report.wording import amount, printable
 
 _MOST_LABELS = 60  # customers; more labels hide the routes
 _MOST_LEGEND_ROUTES = 12
+_MARKERS = "o^Dv<>phP*X"  # one for each vehicle type
 
 
 def routes_figure(instance: Instance, result: Result) -> Figure:
     figure = Figure(figsize=(8, 7), layout="constrained")
     axes = figure.subplots()
-    points = instance.coordinates
+    points, tours = _lay_out(axes, instance), itineraries(instance, result)
+    small = instance.customers <= _MOST_LABELS
+    if not tours:
+        axes.plot(*points[instance.depots :].T, "o", color="0.6", markersize=4 if small else 1.5)
+    for tour, color in zip(tours, route_colors(len(tours)), strict=True):
+        _draw_route(axes, instance, points, tour, color, small=small)
+    axes.plot(*points[: instance.depots].T, "s", color="black", markersize=9, label="depot")
+    _label_stops(axes, instance, points, len(points) if small else instance.depots)
+
+    keys, names = axes.get_legend_handles_labels()
+    if len(tours) > _MOST_LEGEND_ROUTES:  # then it explains only the markers
+        types = sorted({tour.vehicle for tour in tours if vehicle_text(instance, tour.vehicle)})
+        keys = [axes.plot([], _marker(index), color="0.4")[0] for index in types[: len(_MARKERS)]]
+        names = [printable(vehicle_text(instance, index) or "")[:32] for index in types]
+    if keys:
+        columns = max(1, min(5, 90 // (8 + max(map(len, names)))))
+        legend = figure.legend(
+            keys,
+            names[: len(keys)],
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    axes.set_title(title(result), parse_math=False)
+    return figure
+
+
+def _lay_out(axes: Axes, instance: Instance) -> Floats:
+    """Where each node is drawn."""
+    points, aspect = instance.coordinates, 1.0
     if points is None:
         points = estimate_positions(instance.distances)
         axes.set(xticks=[], yticks=[])
         axes.set_xlabel("No coordinates were given: positions are estimated from the distances.")
+    elif instance.geographic:
+        east = points[0, 0] + (points[:, 0] - points[0, 0] + 180) % 360 - 180  # over the date line
+        points = np.column_stack([east, points[:, 1]])
+        aspect = 1 / max(0.05, np.cos(np.radians(points[:, 1].mean())))
+        axes.set(xlabel="longitude", ylabel="latitude")
+        axes.ticklabel_format(useOffset=False)
+    room = 0.04 * np.ptp(points, axis=0)  # fitting the aspect may take the margins back
+    axes.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
+    axes.set_aspect(aspect, adjustable="datalim")
+    return points
 
-    small = instance.customers <= _MOST_LABELS
-    palette = matplotlib.colormaps["tab10" if len(result.routes) <= 10 else "tab20"]
-    axes.plot(*points[1:].T, "o", color="0.6", markersize=4 if small else 1.5)
-    for number, route in enumerate(result.routes):
-        label = f"#{number + 1}, load {amount(instance.demands[list(route)].sum())}"
-        _draw_route(axes, points, route, palette(number % palette.N), label, small=small)
-        if small and not instance.symmetric:
-            _draw_direction(axes, points[0], points[route[0]], palette(number % palette.N))
-    axes.plot(*points[0], "s", color="black", markersize=9, label="depot")
-    if small:
-        _label_customers(axes, instance, points)
-    if len(result.routes) <= _MOST_LEGEND_ROUTES:
-        figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.set_title(_title(result), parse_math=False)
-    return figure
+
+def _marker(vehicle: int) -> str:
+    return _MARKERS[vehicle % len(_MARKERS)]
 
 
 def _draw_route(
-    axes: Axes, points: Floats, route: Route, color: object, label: str, *, small: bool
+    axes: Axes, instance: Instance, points: Floats, tour: Itinerary, color: Color, *, small: bool
 ) -> None:
-    size, width = (5, 1.6) if small else (2, 0.9)
-    axes.plot(*points[list(route)].T, "o-", color=color, ms=size, lw=width, label=label)
-    # Every route begins and ends at the depot; drawn boldly, those legs would hide the rest.
-    legs = points[[route[0], 0, route[-1]]]
+    several = len(instance.vehicle_types) > 1
+    size, width = (5 + several, 1.6) if small else (2 + 2 * several, 0.9)
+    vehicle = printable(vehicle_text(instance, tour.vehicle) or "")[:32]
+    label = f"#{tour.number} {vehicle}".strip() + f", load {amount(tour.load)}"
+    style = f"{_marker(tour.vehicle)}-"
+    axes.plot(*points[list(tour.route)].T, style, color=color, ms=size, lw=width, label=label)
+    # Every route begins at a depot; drawn boldly, those legs would hide the rest.
+    kind = instance.vehicle_types[tour.vehicle]
+    legs = points[[tour.route[0], kind.depot, tour.route[-1]][: 2 + kind.returns]]
     axes.plot(*legs.T, "--", color=color, lw=0.7 * width, alpha=0.8 if small else 0.4)
+    if small and (instance.timed or not (instance.symmetric and kind.returns)):
+        tail, head = (tuple(legs[1] + share * (legs[0] - legs[1])) for share in (0.5, 0.6))
+        axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": color})
 
 
-def _draw_direction(axes: Axes, depot: Floats, first: Floats, color: object) -> None:
-    tail, head = (tuple(depot + share * (first - depot)) for share in (0.5, 0.6))
-    axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": color})
-
-
-def _label_customers(axes: Axes, instance: Instance, points: Floats) -> None:
-    for stop in range(1, len(points)):
-        name = printable(instance.stop_names[stop])[:24] if instance.stop_names else str(stop)
+def _label_stops(axes: Axes, instance: Instance, points: Floats, nodes: int) -> None:
+    for stop in range(0 if instance.depots > 1 else 1, nodes):
         axes.annotate(
-            name,
+            printable(stop_name(instance, stop))[:24],
             tuple(points[stop]),
-            xytext=(4, 4),
+            xytext=(6, 6) if stop < instance.depots else (4, 4),
             textcoords="offset points",
             fontsize=8,
+            fontweight="bold" if stop < instance.depots else "normal",
             parse_math=False,
         )
-    axes.margins(0.1 if instance.stop_names else 0.05)
+    axes.margins(0.06 if instance.stop_names else 0.01)
 
 
 def progress_figure(result: Result) -> Figure:
@@ -96,7 +132,7 @@ def progress_figure(result: Result) -> Figure:
     axes.set_xlim(0, 1.03 * result.seconds)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)
-    axes.set_title(_title(result), parse_math=False)
+    axes.set_title(title(result), parse_math=False)
     return figure
 
 
@@ -111,20 +147,6 @@ def _zoom(axes: Axes, costs: list[float], bounds: list[tuple[float, float]]) -> 
     low, high = max(first, costs[-1] - reach), min(costs[0], costs[-1] + reach)
     if (margin := 0.08 * (high - low)) > 1e-6 * high:
         axes.set_ylim(low - margin, high + margin)
-
-
-def _title(result: Result) -> str:
-    if result.routes:
-        proof = "proven optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
-        outcome = f"cost {amount(result.cost)}, {counted(len(result.routes), 'route')}, {proof}"
-    else:
-        outcome = "infeasible" if result.status == "infeasible" else "no routes found"
-    backends = dict.fromkeys(
-        report.backend + (" (simulated)" if report.backend_kind == "simulated" else "")
-        for report in (result.pricing, result.separation)
-    )
-    name = printable(result.instance)[:30] or "Instance"
-    return f"{name}: {outcome}\nback end: {printable(' and '.join(backends))}"
 
 
 def save_figure(figure: Figure, path: Path) -> None:

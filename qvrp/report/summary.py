@@ -1,12 +1,17 @@
 """What ``solve``, ``bound`` and ``check`` print for a person to read."""
 
-import math
 import re
 from typing import TYPE_CHECKING
 
-from qvrp.problem import Instance, Route
-from qvrp.problem.result import BoundResult, PricingReport, Result, SeparationReport
-from qvrp.problem.solution import true_cost
+from qvrp.problem import Instance
+from qvrp.problem.result import (
+    BoundResult,
+    PricingReport,
+    Result,
+    SelectionReport,
+    SeparationReport,
+)
+from qvrp.report.routes import heading, route_paragraphs
 from qvrp.report.wording import amount, counted, percent, printable
 from qvrp.runtime.tolerances import RELATIVE_GAP
 
@@ -25,15 +30,16 @@ _KINDS = {
     "simulated": "simulated, no quantum hardware",
     "hardware": "quantum hardware",
 }
+_SCALES = {0.01: "hundreds", 1000: "thousandths"}
 _MOST_FAULTS = 20
 
 
 def solve_summary(instance: Instance, result: Result) -> str:
-    routes = [_route(instance, number, route) for number, route in enumerate(result.routes, 1)]
     search = f"{counted(result.nodes, 'node')} in {result.seconds:.2f} s, seed {result.seed}"
+    search += ", resumed from a checkpoint" if result.resumed else ""
     return _paragraphs(
-        [_heading(instance), _verdict(instance, result)],
-        routes,
+        [heading(instance), _verdict(instance, result)],
+        *route_paragraphs(instance, result),
         [f"Search:     {search}", *_contributions(result)],
         [hint] if (hint := fleet_hint(instance, result)) else [],
     )
@@ -49,6 +55,8 @@ def bound_summary(instance: Instance, result: BoundResult) -> str:
             f"{_stopped(result)}: lower bound {amount(result.lower_bound)}. "
             "It is valid, but the root LP may be higher."
         ]
+        if result.lp_value is not None:
+            lines.append(f"The LP stood at {amount(result.lp_value)} (no bound) when it stopped.")
     if result.cuts:
         before = amount(result.bound_before_cuts)
         lines.append(f"Before {counted(result.cuts, 'capacity cut')}, the bound was {before}.")
@@ -56,7 +64,7 @@ def bound_summary(instance: Instance, result: BoundResult) -> str:
         value = amount(result.lp_at_handover)
         lines.append(f"The LP stood at {value} (no bound) when the sampler first found nothing.")
     return _paragraphs(
-        [_heading(instance), *lines],
+        [heading(instance), *lines],
         [f"Time:       {result.seconds:.2f} s, seed {result.seed}", *_contributions(result)],
     )
 
@@ -65,12 +73,14 @@ def check_summary(verdict: "CheckResult") -> str:
     routes = counted(len(verdict.routes), "route")
     if verdict.ok:
         claim = "" if verdict.claimed_cost is None else ", as claimed"
+        if verdict.claim_scale != 1:
+            claim += f" in {_SCALES[verdict.claim_scale]} ({amount(verdict.claimed_cost)})"
         return f"OK: feasible, with {routes} and cost {amount(verdict.cost)}{claim}."
     lines = [f"  {printable(fault)}" for fault in verdict.faults[:_MOST_FAULTS]]
     if (more := len(verdict.faults) - _MOST_FAULTS) > 0:
         lines.append(f"  and {more} more; --json lists them all")
-    heading = "feasible, but the cost is wrong" if verdict.feasible else "not feasible"
-    return "\n".join([f"FAILED: {heading}.", *lines])
+    failure = "feasible, but the cost is wrong" if verdict.feasible else "not feasible"
+    return "\n".join([f"FAILED: {failure}.", *lines])
 
 
 def fleet_hint(instance: Instance, result: Result) -> str | None:
@@ -90,18 +100,6 @@ def _paragraphs(*paragraphs: list[str]) -> str:
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
 
-def _heading(instance: Instance) -> str:
-    facts = [counted(instance.customers, "customer"), f"capacity {amount(instance.capacity)}"]
-    if instance.vehicles == instance.min_vehicles:
-        facts.append(f"exactly {counted(instance.min_vehicles, 'vehicle')}")
-    else:
-        if instance.min_vehicles:
-            facts.append(f"at least {counted(instance.min_vehicles, 'vehicle')}")
-        if instance.vehicles:
-            facts.append(f"at most {counted(instance.vehicles, 'vehicle')}")
-    return f"{instance.name or 'Instance'}: {', '.join(facts)}"
-
-
 def _stopped(result: Result | BoundResult) -> str:
     return _STOPPED[result.stopped] if result.stopped else "Stopped"
 
@@ -115,31 +113,31 @@ def _verdict(instance: Instance, result: Result) -> str:
     found = f"{amount(result.cost)} with {counted(len(result.routes), 'route')}"
     if result.status == "feasible":
         return f"{_stopped(result)}: cost {found}, not proven; {bound}, gap {percent(result.gap)}."
-    if instance.integer_costs:
+    if instance.integer_costs and result.lower_bound == result.cost:
         return f"Cost {found}, proven optimal ({bound})."
     return f"Cost {found}, proven optimal to a relative tolerance of {RELATIVE_GAP:g} ({bound})."
 
 
-def _route(instance: Instance, number: int, route: Route) -> str:
-    load = math.fsum(instance.demands[stop] for stop in route)
-    cost = true_cost(instance, (route,))
-    if instance.stop_names:
-        stops = " -> ".join(instance.stop_names[stop] for stop in (0, *route, 0))
-    else:
-        stops = " ".join(map(str, route))
-    return f"Route #{number}: {stops}  (load {amount(load)}, cost {amount(cost)})"
-
-
 def _contributions(result: Result | BoundResult) -> list[str]:
     pricing, separation = result.pricing, result.separation
-    return [
+    lines = [
         *_part("Pricing", pricing, "column", pricing.sampler_columns, pricing.heuristic_columns),
         *_part("Separation", separation, "cut", separation.sampler_cuts, separation.heuristic_cuts),
     ]
+    if isinstance(result, Result):
+        chosen = result.selection
+        if chosen.backend_kind != "none" or chosen.exact_calls or chosen.sampler_failure:
+            counts = chosen.sampler_solutions, chosen.heuristic_solutions
+            lines += _part("Selection", chosen, "incumbent", *counts)
+    return lines
 
 
 def _part(
-    title: str, report: PricingReport | SeparationReport, noun: str, sampled: int, heuristic: int
+    title: str,
+    report: PricingReport | SeparationReport | SelectionReport,
+    noun: str,
+    sampled: int,
+    heuristic: int,
 ) -> list[str]:
     """Who found what. The classical share stands beside the sampler's, so that neither misleads."""
     lines = []
@@ -156,7 +154,7 @@ def _part(
     if report.sampler_failure:
         lines.append(f"the back end was dropped during the run: {report.sampler_failure}")
     classical = [counted(report.exact_calls, "exact call")]
-    if report.heuristic_calls:
+    if report.heuristic_calls or heuristic:
         classical.insert(0, f"classical heuristics found {counted(heuristic, noun)}")
     lines.append("; ".join(classical))
     return [f"{'' if at else title + ':':<12}{line}" for at, line in enumerate(lines)]

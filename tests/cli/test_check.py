@@ -1,6 +1,7 @@
 """``qvrp check`` believes the instance alone."""
 
 import json
+import re
 
 import pytest
 
@@ -69,3 +70,46 @@ def test_a_claim_under_another_rounding_earns_a_hint(cli, instances):
     status, out, _ = cli("check", *files)
     assert status == 1 and "--rounding none" in out
     assert cli("check", *files, "--rounding", "none").status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "rounding", "scale"),
+    [
+        ("C101", "dimacs", 1),
+        ("R101", "dimacs", 1),
+        ("PR11A", "none", 1000),
+        ("X101-FSMFD", "none", 0.01),
+        ("X110-HD", "none", 0.01),
+    ],
+)
+def test_pyvrps_solutions_in_their_units(cli, instances, save, name, rounding, scale):
+    path = instances.parent / "rich" / "Dialect" / f"{name}.vrp"
+    status, out, _ = cli("check", path, path.with_suffix(".sol"), "--rounding", rounding)
+    assert status == 0 and ("claimed in" in out) == (scale != 1)
+    assert f"--rounding {rounding}" in cli("check", path, path.with_suffix(".sol")).out
+    instance, text = qvrp.read(path, rounding=rounding), path.with_suffix(".sol").read_text()
+    assert qvrp.check(instance, path.with_suffix(".sol")).claim_scale == scale
+    wrong = re.sub(r"[0-9.]+\s*$", lambda cost: str(float(cost[0]) + 2), text)
+    assert not qvrp.check(instance, save(wrong)).ok
+
+
+def test_a_claim_in_other_units_needs_an_instance_that_explains_them(check):
+    assert [check(SOL.replace("18", cost)).status for cost in ("0.18", "180", "18000")] == [1] * 3
+
+
+@pytest.mark.parametrize(
+    ("routes", "types", "fault"),
+    [
+        ([[3, 2], [4]], [0, 1], "its time window closes"),
+        ([[2, 4], [3]], [0, 1], "forbidden arc"),
+        ([[2, 3], [4]], [1, 0], "feasible with other vehicles (Vehicle types: 0 1)"),
+        ([[2], [3], [4]], [0, 0, 1], "drives 2 routes, but has 1"),
+        ([[2, 3], [4]], [0, 7], "no vehicle type 7"),
+        ([[2, 3], [4]], [0], "vehicles for 1"),
+    ],
+)
+def test_every_constraint_is_followed(fixtures, routes, types, fault):
+    instance = qvrp.read(fixtures / "instance-2.json")
+    verdict = qvrp.check(instance, qvrp.Solution(routes=routes, route_vehicles=types, cost=1))
+    assert not verdict.feasible and any(fault in found for found in verdict.faults)
+    assert "Infinity" not in verdict.model_dump_json()

@@ -1,5 +1,7 @@
 """The progress table, the summary and the plots say what the result says."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,8 @@ import qvrp
 from qvrp.report.layout import estimate_positions
 from qvrp.report.progress import ProgressTable
 from qvrp.report.run_plots import progress_figure, routes_figure
-from qvrp.report.summary import solve_summary
+from qvrp.report.summary import bound_summary, solve_summary
+from qvrp.report.timeline_plot import timeline_figure
 from qvrp.report.wording import percent
 
 
@@ -58,3 +61,54 @@ def test_positions_are_recovered_from_plane_distances(nodes):
 
     given = distances(np.random.default_rng(nodes).uniform(0, 100, (nodes, 2)))
     assert np.allclose(distances(estimate_positions(given)), given)
+
+
+def test_forbidden_arcs_leave_the_positions_finite():
+    line = np.abs(np.arange(6.0)[:, None] - np.arange(6.0))
+    assert np.isfinite(estimate_positions(np.where(line > 1, np.inf, line))).all()
+
+
+@pytest.fixture
+def rich_run(fixtures):
+    return qvrp.read(fixtures / "instance-2.json"), qvrp.read_result(fixtures / "result-2.json")
+
+
+def test_the_summary_gives_each_routes_vehicle_and_timetable(rich_run):
+    lines = [" ".join(line.split()) for line in solve_summary(*rich_run).splitlines()]
+    assert "Café 08:30 08:30 08:40 08:00 to 08:30" in lines
+    assert "Mill 08:50 09:00 09:10 09:00 to 10:00" in lines
+    assert "van from Yard 1 of 1 7 10 1 -" in lines
+    assert any("Shed -> Quay (bike from Shed, load 4, no return" in line for line in lines)
+
+
+def test_the_plots_show_open_routes_and_the_schedule(rich_run):
+    instance, result = rich_run
+    legs = [line for line in routes_figure(*rich_run).axes[0].lines if line.get_ls() == "--"]
+    assert [len(line.get_xdata()) for line in legs] == [3 - k for k in result.route_vehicles]
+    names = timeline_figure(*rich_run).axes[0].texts
+    assert {text.get_text(): text.get_position()[0] for text in names} == {
+        instance.stop_names[stop]: start
+        for route, starts in zip(result.routes, result.schedules, strict=True)
+        for stop, start in zip(route, starts, strict=True)
+    }
+
+
+def test_selection_resuming_and_a_stopped_lp_are_reported(run, fixtures):
+    instance, result = run
+    assert "Selection" not in solve_summary(instance, result)
+    counts = {"sampler_calls": 3, "sampler_solutions": 2, "model": "partition"}
+    chosen = result.selection.model_copy(update=counts | {"backend_kind": "simulated"})
+    result = result.model_copy(update={"selection": chosen, "resumed": True})
+    for text in (solve_summary(instance, result), result._repr_html_()):
+        assert "2 incumbents" in text and "resumed" in text and "simulated" in text
+    stopped = {"status": "stopped", "stopped": "time limit", "lp_value": 19.25}
+    bound = qvrp.read_result(fixtures / "bound-1.json").model_copy(update=stopped)
+    for text in (bound_summary(instance, bound), bound._repr_html_()):
+        assert "19.25 (no bound)" in text
+
+
+def test_names_stay_text_in_a_notebook(rich_run):
+    hostile = {"instance": "<script>", "vehicle_names": ("<b>van", "a&b")}
+    page = ElementTree.fromstring(rich_run[1].model_copy(update=hostile)._repr_html_())
+    assert page.find("p/b").text.startswith("<script>: cost")
+    assert {"<b>van", "a&b", "2 3"} <= {cell.text for cell in page.iter("td")}

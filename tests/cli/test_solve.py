@@ -64,8 +64,8 @@ def test_each_incumbent_is_written_as_it_comes(cli, box, save, monkeypatch):
     """The run resumes from the very file that it then improves."""
     path, costs = save("Route #1: 1\nRoute #2: 2\nRoute #3: 3", "x.sol"), []
 
-    def write(path, content):
-        qvrp.write(path, content)
+    def write(path, content, instance):
+        qvrp.write(path, content, instance=instance)
         costs.append(qvrp.read_solution(path).cost)
 
     monkeypatch.setattr(outputs, "write", write)
@@ -86,12 +86,15 @@ def test_unsound_initial_routes_are_refused(cli, box, save):
         ("-o", "nowhere/x.sol", "there is no folder"),
         ("-o", ".", "it is a folder"),
         ("-o", "input.txt", "overwrite the input"),
-        ("-o", "x.csv", ".sol or .json"),
+        ("-o", "x.xlsx", ".sol, .csv, .geojson or .json"),
+        ("-o", "x.geojson", "latitude"),
+        ("--checkpoint", "input.txt", "a file of its own"),
+        ("--checkpoint", "nowhere/x", "there is no folder"),
         ("-o", "x" * 300, "too long"),
         ("--plot", "nowhere/x.png", "there is no folder"),
         ("--plot", "x.bmp", ".png, .svg or .pdf"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_output_paths_are_checked_first(cli, save, tmp_path, monkeypatch, flag, name, cause):
     monkeypatch.setattr(api, "solve", lambda *_, **__: pytest.fail("the solve began"))
@@ -101,7 +104,7 @@ def test_output_paths_are_checked_first(cli, save, tmp_path, monkeypatch, flag, 
 
 
 def test_an_output_that_fails_later_does_not_cost_the_routes(cli, box, tmp_path, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise qvrp.InputError("the disk is full")
 
     monkeypatch.setattr(outputs, "write", full)
@@ -116,3 +119,22 @@ def test_both_plots_are_drawn_and_names_stay_text(cli, save, tmp_path):
     assert status == 0 and "\x1b" not in out
     for name in ("x.png", "x-progress.png"):
         assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_checkpoint_is_no_other_file_of_the_run(cli, box, tmp_path):
+    for flag, name, same in [("-o", "x.sol", "./x.sol"), ("--plot", "x.png", "x-progress.png")]:
+        status, _, err = cli(
+            "solve", box, flag, tmp_path / name, "--checkpoint", f"{tmp_path}/{same}"
+        )
+        assert status == 2 and "a file of its own" in err
+
+
+def test_every_output_of_a_fleet_is_checked_and_resumed_from(cli, fixtures, tmp_path):
+    path = fixtures / "instance-2.json"
+    files = [tmp_path / f"x.{suffix}" for suffix in ("sol", "json", "csv", "geojson")]
+    assert cli("solve", path, "-b", "none", *(f"-o{file}" for file in files)).status == 0
+    result = qvrp.read_result(files[1])
+    for file in files:
+        verdict = qvrp.check(qvrp.read(path), file)
+        assert verdict.ok and verdict.route_vehicles == result.route_vehicles
+        assert cli("solve", path, "-b", "none", "--initial", file).status == 0

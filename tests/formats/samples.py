@@ -18,6 +18,22 @@ PAIRS = (
 JSON = f'{{"distances": {DISTANCES},\n"demands": {DEMANDS},\n"capacity": 7, "name": "box"}}\n'
 SOL = "Route #1: 1\nRoute #2: 2 3\nCost 18\n"
 
+DIALECT = (
+    f"TYPE: MDVRPTW\nDIMENSION: 4\nVEHICLES: 3\n{PLACES}DEMAND_SECTION\n1 0\n2 2\n3 3\n4 0\n"
+    "SERVICE_TIME_SECTION\n1 0\n2 1\n3 2\n4 0\n"
+    "TIME_WINDOW_SECTION\n1 0 90\n2 10 20\n3 30 40\n4 5 inf\n"
+    "CAPACITY_SECTION\n1 7\n2 5\n3 7\nVEHICLES_DEPOT_SECTION\n1 1\n2 4\n3 1\n"
+    "DEPOT_SECTION\n1\n4\nEOF\n"
+)
+SOLOMON = (
+    "box\n\nVEHICLE\nNUMBER     CAPACITY\n  2         7\n\nCUSTOMER\n"
+    "CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME\n\n"
+    "0 0 0 0 0 99 0\n1 3 0 2 5 20 1\n2 0 4 3 0 30 2\n3 3 4 4 8 40 3\n"
+)
+CORDEAU = "2 3 2 2\n50 7\n0 5\n1 3 0 1 2 1 2 1 2\n2 0 4 2 3 1 2 1 2\n3 0 0 0 0 0 0\n4 3 4 0 0 0 0\n"
+GOLDEN = "3\n0 0 0 0\n1 3 0 2\n2 0 4 3\n3 3 4 4\n2\n4 10 1.0 0 3\n7 25 1.5 0 1\n"
+ROUTE_SHEET = "route,vehicle_type,node\n1,0,0\n1,0,1\n2,0,2\n2,0,3\n"
+
 
 def explicit(layout, numbers):
     weights = f"EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : {layout}\nEDGE_WEIGHT_SECTION\n"

@@ -7,6 +7,7 @@ import pytest
 import qvrp
 from tests.formats.samples import JSON, SOL, STOPS, VRPLIB
 from tests.oracles import random_instance
+from tests.rich import rich_instance, rich_optimum
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -18,8 +19,60 @@ def test_instances_survive_both_formats(tmp_path, seed):
     assert qvrp.read(tmp_path / "x.vrp") == instance
 
 
+def test_rich_instances_survive_json_and_keep_their_optimum_in_vrplib_or_are_refused(tmp_path):
+    written = 0
+    for seed in range(120):
+        instance = rich_instance(seed, customers=3).replace(name="x")
+        qvrp.write(tmp_path / "x.json", instance)
+        assert qvrp.read(tmp_path / "x.json") == instance
+        try:
+            qvrp.write(tmp_path / "x.vrp", instance)
+        except qvrp.InputError as error:
+            assert "VRPLIB cannot state" in str(error)
+            continue
+        written += 1
+        again = qvrp.read(tmp_path / "x.vrp")
+        assert (
+            again.replace(capacity=None, fleet=instance.fleet, vehicles=instance.vehicles)
+            == instance
+        )
+        assert rich_optimum(again) == rich_optimum(instance), seed
+    assert 30 < written < 100
+
+
+def test_only_new_fields_make_a_file_version_2(tmp_path, save):
+    plain = qvrp.read(save(JSON))
+    gap = plain.distances.tolist()
+    gap[1][2] = None
+    for change in ({}, {"distances": gap}, {"service_times": [0] * 4}, {"clock_times": True}):
+        qvrp.write(tmp_path / "x.json", plain.replace(**change))
+        fields = json.loads((tmp_path / "x.json").read_text(), parse_constant=pytest.fail)
+        assert fields["format_version"] == (2 if change else 1)
+
+
+@pytest.mark.parametrize(
+    ("capacities", "fleet"), [([7, 7], [(7, None)]), ([7, 9, 7], [(7, 2), (9, 1)])]
+)
+def test_a_capacity_for_each_vehicle(save, capacities, fleet):
+    change = {"capacity": capacities, "vehicles": len(capacities)}
+    instance = qvrp.read(save(json.dumps(json.loads(JSON) | change)))
+    assert [(kind.capacity, kind.count) for kind in instance.vehicle_types] == fleet
+    assert instance.vehicles == len(capacities)
+
+
+def test_dimacs_cuts_distances_and_travel_times(save):
+    table = [[0, 2.39], [None, 0]]
+    fields = {"distances": table, "travel_times": table, "demands": [0, 1], "capacity": 1}
+    instance = qvrp.read(save(json.dumps(fields)), rounding="dimacs")
+    assert instance.distances.tolist() == instance.times.tolist() == [[0, 2.3], [float("inf"), 0]]
+
+
 def test_coordinates_and_names_survive(save, tmp_path):
-    for text, name in ((VRPLIB, "x.vrp"), (STOPS, "x.json")):
+    for text, name in (
+        (VRPLIB, "x.vrp"),
+        (VRPLIB.replace("EUC_2D", "GEO"), "x.vrp"),
+        (STOPS, "x.json"),
+    ):
         instance = qvrp.read(save(text), capacity=7)
         qvrp.write(tmp_path / name, instance)
         assert qvrp.read(tmp_path / name) == instance
@@ -31,8 +84,9 @@ def test_vrplib_refuses_to_drop_a_constraint(save, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["x.sol", "x.json"])
-def test_solutions_survive_to_the_last_digit(tmp_path, name):
-    solution = qvrp.Solution(routes=((2, 1), (3,)), cost=0.1 + 0.2)
+@pytest.mark.parametrize("types", [None, (0, 0), (2, 1)])
+def test_solutions_survive_to_the_last_digit(tmp_path, name, types):
+    solution = qvrp.Solution(routes=((2, 1), (3,)), cost=0.1 + 0.2, route_vehicles=types)
     qvrp.write(tmp_path / name, solution)
     assert qvrp.read_solution(tmp_path / name) == solution
 
@@ -40,8 +94,16 @@ def test_solutions_survive_to_the_last_digit(tmp_path, name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "a newer one may read it"),
-        ({"time_windows": []}, "'time_windows' is unknown"),
+        ({"format_version": 3}, "a newer one may read it"),
+        ({"colour": []}, "'colour' is unknown"),
+        ({"pickups": [0, 1, 0, 0]}, "states pickups"),
+        ({"capacity": [7, 9]}, "one capacity for all vehicles"),
+        ({"fleet": [{"capacity": 7}]}, "a capacity or a fleet, not both"),
+        ({"fleet": [{"capacity": 7, "breaks": []}]}, "vehicle type 0: .* states breaks"),
+        ({"fleet": [{"capacity": 7, "max_trips": 2}]}, "multiple trips"),
+        ({"fleet": [{"capacity": 7}, {"name": "van"}]}, r"vehicle type 1 \(van\): capacity"),
+        ({"fleet": {"capacity": 7}}, "a list of vehicle types"),
+        ({"geographic": True}, "longitude"),
         ({"routes": [[1]]}, "a solution or a result"),
         ({"capacity": True}, "true or false"),
         ({"capacity": 3}, "customer 3 has demand 4"),

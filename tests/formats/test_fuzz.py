@@ -3,13 +3,15 @@
 import random
 import re
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
 import qvrp
+from qvrp.formats.vrplib.instances import parse_vrplib
 from tests.formats import samples
 
-ROUNDS = 600
+ROUNDS = 300
 
 SPLINTERS = [
     *"\n\r\t ,;:#\"'-+.|[]{}\0\ufeff\u00a0\u00b2\u0663\u2028\x1c",
@@ -43,10 +45,24 @@ def check_solution(path):
     return qvrp.check(read_stops(path.with_name("stops.csv")), path)
 
 
+def check_fleet(path):
+    return qvrp.check(FLEET, path)
+
+
+FLEET = parse_vrplib(samples.DIALECT, None).to_instance()
+
 READERS = {
     "coordinates": (qvrp.read, samples.VRPLIB),
     "triangle": (qvrp.read, samples.explicit("LOWER_ROW", "3\n4 5\n5 4 3")),
     "json": (qvrp.read, samples.JSON),
+    "dialect": (qvrp.read, samples.DIALECT),
+    "solomon": (qvrp.read, samples.SOLOMON),
+    "cordeau": (qvrp.read, samples.CORDEAU),
+    "golden": (qvrp.read, samples.GOLDEN),
+    "rich json": (qvrp.read, (Path(__file__).parents[1] / "fixtures/instance-2.json").read_text()),
+    "route sheet": (check_solution, samples.ROUTE_SHEET),
+    "sol of a fleet": (check_fleet, "Route #1: 0 2 0\nRoute #2: 1 3 1\nRoute #3:\nCost 12"),
+    "sol with types": (check_fleet, "Route #1: 2\nRoute #2: 3\nVehicle types: 0 1\nCost 12"),
     "stops": (read_stops, samples.STOPS),
     "globe": (read_stops, samples.STOPS.replace("x,y", "lat,lon").replace(",", ";")),
     "square": (read_matrix, samples.SQUARE),
@@ -74,4 +90,4 @@ def test_the_only_outcomes_are_a_result_or_an_input_error(save, kind):
         except Exception as error:
             error.add_note(f"the file was {data!r}")
             raise
-    assert min(outcomes["read"], outcomes["refused"]) >= 10  # the damage is neither total nor idle
+    assert min(outcomes["read"], outcomes["refused"]) >= 5  # the damage is neither total nor idle

@@ -11,5 +11,6 @@ def parse_layout(text: str, rounding: Rounding | None) -> Draft | None:
     start = rows_of(text[:2000])
     for layout in (solomon, cordeau, golden):
         if layout.recognises(start):
-            return layout.parse(rows_of(text), rounding)
+            draft: Draft = layout.parse(rows_of(text), rounding)
+            return draft
     return None

@@ -73,7 +73,8 @@ def _fleet(instance: Instance) -> tuple[list[str], list[str]]:
     first = fleet[0].replace(count=None)
     free = fleet == tuple(first.replace(depot=depot) for depot in range(instance.depots))
     vehicles = [first] if free else _single_vehicles(instance)
-    headers, sections = [], []
+    headers: list[str] = []
+    sections: list[str] = []
     for field, key in VEHICLE_KEYS.items():
         values = [getattr(vehicle, field) for vehicle in vehicles]
         numbers = [math.inf if x is None else x + (field == "depot") for x in values]
@@ -103,10 +104,10 @@ def _single_vehicles(instance: Instance) -> list[VehicleType]:
 def _edge_weight_type(instance: Instance) -> str:
     # Other programs disagree on what EXACT_2D means, so only EUC_2D is safe to leave implicit.
     points = instance.coordinates
-    if points is not None and np.abs(points).max() <= LARGEST:
-        if np.array_equal(distance_matrix(points, EDGE_WEIGHT_TYPES["EUC_2D"]), instance.distances):
-            return "EUC_2D"
-    return "EXPLICIT"
+    if points is None or np.abs(points).max() > LARGEST:
+        return "EXPLICIT"
+    implied = distance_matrix(points, EDGE_WEIGHT_TYPES["EUC_2D"])
+    return "EUC_2D" if np.array_equal(implied, instance.distances) else "EXPLICIT"
 
 
 def _section(key: str, table: Floats) -> Iterable[str]:

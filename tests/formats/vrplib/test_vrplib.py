@@ -1,12 +1,13 @@
 """VRPLIB as people save it. What could change the optimum is read or refused, never skipped."""
 
 import csv
+import math
 import re
 
 import pytest
 
 import qvrp
-from tests.formats.samples import DEPOT, HEAD, LOADS, PLACES, VRPLIB, explicit, is_box
+from tests.formats.samples import DEPOT, DIALECT, HEAD, LOADS, PLACES, VRPLIB, explicit, is_box
 
 SPELLINGS = {
     "plain": VRPLIB,
@@ -71,6 +72,8 @@ def test_a_matrix_keeps_its_direction_and_decimals_when_the_depot_moves(save):
     [
         ("EUC_2D", "0 0", "1.5 2", None, 3),  # half to even would give 2
         ("EUC_2D", "0 0", "1.5 2", "none", 2.5),
+        ("EUC_2D", "0 0", "2 2", "dimacs", 2.8),
+        ("EUC_2D", "0.4 0", "0.7 0", "dimacs", 0.3),  # the difference is 0.29999999999999993
         ("CEIL_2D", "0 0", "1 1", None, 2),
         ("FLOOR_2D", "0 0", "2 2", None, 2),
         ("EXACT_2D", "0 0", "1.5 2", None, 2.5),
@@ -108,17 +111,36 @@ def test_a_route_count_in_the_name_is_no_limit(save):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION states time windows"),
-        ("CVRP", "VRPTW", "line 2: .*time windows"),
+        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION lacks node 2"),
+        ("CVRP", "VRPTW", "line 2: TYPE states time windows, but no"),
+        ("CVRP", "DCVRP", "line 2: TYPE states a route-length limit, but no"),
+        ("CVRP", "CCVRP", "TYPE 'CCVRP' is unknown"),
+        ("CVRP", "PDPTW", "pickups"),
+        ("CVRP", "MTVRPTWR", "multiple trips"),
         ("CVRP", "TSP", "travelling salesman"),
-        ("EOF", "distance : 200", "DISTANCE states a route-length limit"),
-        ("EOF", "VEHICLES_MAX_DURATION : 8", "route-duration limit"),
-        ("EOF", "SERVICE_TIME : 10", "service times"),
+        ("EOF", "distance : -2", "line 19: max_distance"),
+        ("EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1", "multiple trips"),
+        ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 0", "pickups"),
+        ("EOF", "BREAK_DURATION : 30", "breaks"),
+        ("EOF", "PRIZE_SECTION\n1 0", "optional customers"),
+        ("EOF", "RELEASE_TIME_SECTION\n1 0", "release times"),
+        ("EOF", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2", "only some vehicles"),
         ("EOF", "BACKHAUL_SECTION\n1 0", "backhauls"),
-        ("EOF", "CAPACITY_SECTION\n1 5", "mixed fleet"),
+        ("EOF", "CAPACITY_SECTION\n1 5", "CAPACITY and CAPACITY_SECTION cannot both"),
+        ("EOF", "VEHICLES: 2\nVEHICLES_FIXED_COST_SECTION\n1 5", "lacks vehicle 2"),
+        ("EOF", "VEHICLES_FIXED_COST_SECTION\n1 5\n2 -1", "line 21: fixed_cost"),
+        ("EOF", "VEHICLES_DEPOT_SECTION\n1 2", "line 20: node 2 is not in DEPOT_SECTION"),
+        ("EOF", "TIME_WINDOW_SECTION\n2 5 4\n3 0 9\n4 0 9", "line 20: .*closes before"),
+        (
+            "EOF",
+            "DISTANCE: 50\nSERVICE_TIME: 1\nTIME_WINDOW_SECTION\n2 5 9\n3 0 9\n4 0 9",
+            "line 19: DISTANCE .* without the waiting",
+        ),
+        ("EOF", "VEHICLES: 2\nSALESMEN: 3", "line 20: VEHICLES contradicts line 19"),
         ("EOF", "EOF\nDISTANCE : 200", "DISTANCE stands after EOF"),
         ("EOF", "COLOUR : red", "COLOUR is unknown"),
-        ("\n1\n-1", "\n1\n2\n-1", "several depots"),
+        ("\n1\n-1", "\n1\n2\n-1", "depot 1 has demand 2"),
+        ("\n1\n-1", "\n1 2\n-1", "may be a depot's coordinates"),
         ("\n1\n-1", "\n9\n-1", "line 17: there is no node 9"),
         ("CAPACITY", "CAPACTIY", "did you mean CAPACITY"),
         ("CAPACITY : 7\n", "", "--capacity"),
@@ -134,7 +156,9 @@ def test_a_route_count_in_the_name_is_no_limit(save):
         ("3 0 4", "2 0 4", "line 9: node 2 is already on line 8"),
         ("3 0 4", "3 0", "line 9: a row of NODE_COORD_SECTION"),
         ("3 0 4", "3 nan 4", "line 9: x is 'nan'"),
-        ("3 0 4", "3 1e300 4", "distance from the depot to customer 2"),
+        ("3 0 4", "3 1e300 4", "a coordinate of 1e.300 is too large"),
+        ("3 0 4", "3 1e20 4", "distance from the depot to customer 2"),
+        ("3 0 4", "3 inf 4", "line 9: x is 'inf'"),
         ("\n4 4", "\n4 8", r"line 15 \(node 4\): customer 3 has demand 8; .* capacity of 7"),
         ("\n4 4", "\n4 -1", "line 15 .* demand -1"),
         ("1 0\n2 2", "1 1\n2 2", "the depot has demand 1"),
@@ -155,6 +179,9 @@ def test_a_refusal_names_its_cause(save, old, new, message):
         ("LOWER_ROW", "1 2 3\n4 x 6", "line 9: a distance is 'x'"),
         ("LOWER_ROW", "1 2 3\n4 1_0 6", "line 9: a distance is '1_0'"),
         ("LOWER_ROW", "1 2 3 4 -5 6", "is -5"),
+        ("LOWER_ROW", "1 2 inf 4 1e999 6", "'1e999', which is too large"),
+        ("LOWER_ROW", "1 2 inf 4 -1e300 6", "is -1e.300"),
+        ("LOWER_ROW", "1 2 -inf 4 5 6", "a distance is '-inf'"),
         ("DIAGONAL", "1", "'DIAGONAL' is none of"),
     ],
 )
@@ -163,14 +190,70 @@ def test_a_faulty_matrix_is_refused(save, layout, numbers, message):
         qvrp.read(save(explicit(layout, numbers)))
 
 
-def test_public_files_are_read_or_refused_by_name(instances):
+@pytest.mark.parametrize("word", ["inf", "Infinity", "null", "+INF", "∞"])
+@pytest.mark.parametrize("two", ["2", "2,0"])
+def test_a_word_forbids_an_arc_even_at_the_start_of_a_line(save, word, two):
+    text = explicit("LOWER_ROW", f"1\n{word} {two}\n3 4 {word}")
+    distances = qvrp.read(save(text), rounding="nearest").distances.tolist()
+    assert distances[2:] == [[math.inf, 2, 0, math.inf], [3, 4, math.inf, 0]]
+
+
+@pytest.mark.parametrize(
+    ("keys", "vehicle"),
+    [
+        ("DISTANCE : 20", {"max_distance": 20}),
+        ("DISTANCE : 20\nSERVICE_TIME : 2", {"max_duration": 20}),
+        ("VEHICLES_MAX_DURATION : 9\nVEHICLES_MAX_DISTANCE : inf", {"max_duration": 9}),
+        ("VEHICLES_FIXED_COST : 5", {"fixed_cost": 5}),
+        ("TYPE : OVRP", {"returns": False}),
+    ],
+)
+def test_headers_hold_for_every_vehicle(save, keys, vehicle):
+    text = f"SALESMEN : 3\n{keys}\n" + VRPLIB.replace("TYPE : CVRP", "")
+    instance = qvrp.read(save(text), capacity=8)
+    assert (instance.fleet, instance.vehicles) == ((qvrp.VehicleType(capacity=8, **vehicle),), 3)
+    assert instance.services.tolist() == ([0, 2, 2, 2] if "SERVICE" in keys else [0] * 4)
+
+
+def test_depots_move_to_the_front_with_their_times_and_vehicles(save):
+    instance = qvrp.read(save(DIALECT))
+    assert instance.coordinates.tolist() == [[0, 0], [3, 4], [3, 0], [0, 4]]
+    assert (instance.depots, instance.services.tolist()) == (2, [0, 0, 1, 2])
+    assert instance.windows.tolist() == [[0, 90], [5, math.inf], [10, 20], [30, 40]]
+    assert [(v.capacity, v.depot, v.count) for v in instance.fleet] == [(7, 0, 2), (5, 1, 1)]
+    assert instance.vehicle_order == (0, 1, 0)
+
+
+def test_a_fleet_is_neither_guessed_nor_flattened(save):
+    with pytest.raises(qvrp.InputError, match="not their depot"):
+        qvrp.read(save(DIALECT.replace("VEHICLES_DEPOT_SECTION", "VEHICLES_FIXED_COST_SECTION")))
+    with pytest.raises(qvrp.InputError, match="this fleet has several"):
+        qvrp.read(save(DIALECT), capacity=9)
+
+
+TOWN = "1 49.60 11.00\n2 49.62 11.01\n3 49.58 11.03\n4 49.61 10.97\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "rounding", "warning"),
+    [("EUC_2D", None, "--rounding none"), ("EUC_2D", "none", ""), ("GEO", "none", "exceed 59")],
+)
+def test_degrees_earn_a_warning(save, caplog, kind, rounding, warning):
+    text = f"{HEAD}EDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{TOWN}{LOADS}{DEPOT}"
+    qvrp.read(save(text), rounding=rounding)
+    assert warning in caplog.text and bool(caplog.text) == bool(warning)
+
+
+def test_a_triangle_of_zeros_earns_a_warning(save, caplog):
+    qvrp.read(save(explicit("FULL_MATRIX", "0 1 2 3 0 0 4 5 0 0 0 6 0 0 0 0")))
+    assert "one triangle" in caplog.text
+
+
+def test_public_files_are_read_without_a_warning(instances, caplog):
     with open(instances / "optima.csv") as table:
         sizes = {row["instance"]: int(row["nodes"]) for row in csv.DictReader(table)}
-    sizes |= {"att48": 48, "eil7": 7, "eil13": 13, "CMT1": 51}
-    refusals = {"CMT6": "route-length limit", "gil262": "several depots"}
+    sizes |= {"att48": 48, "eil7": 7, "eil13": 13, "CMT1": 51, "CMT6": 51}
     paths = {path.stem: path for path in instances.glob("*/*.vrp")}
     for name, nodes in sizes.items():
         assert qvrp.read(paths[name]).customers == nodes - 1, name
-    for name, constraint in refusals.items():
-        with pytest.raises(qvrp.InputError, match=constraint):
-            qvrp.read(paths[name])
+    assert not caplog.text
