@@ -16,13 +16,22 @@ from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Settings
 from qvrp_backends.errors import DeviceError, SpecError
 from qvrp_backends.foreign.clients import watch_clients
 from qvrp_backends.foreign.gate import Gate
-from qvrp_backends.foreign.parts import children, declared, kind_of, opaque_devices, parts
+from qvrp_backends.foreign.parts import (
+    children,
+    declared,
+    holds_known_client,
+    kind_of,
+    opaque_devices,
+    parts,
+)
 from qvrp_backends.hints import Hints
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
 from qvrp_backends.remote import explain, in_background, result_within, without_tokens
 
 # dimod's exhaustive solver lists all 2^n states.
 _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED = 20, 10
+
+_log = logging.getLogger("qvrp.backends")
 
 
 class PlainBackend(Backend):
@@ -76,6 +85,7 @@ class PlainBackend(Backend):
     def _gated(self, ask: "partial[Any]", request: Request) -> Any:
         watch_clients()
         gate = Gate(self._meter, request.stop, self._on_hardware, self._holds, self._strangers)
+        call = None
         try:
             if self.kind != "hardware":
                 return gate.call(ask, [], billed=False)
@@ -88,6 +98,12 @@ class PlainBackend(Backend):
             raise
         finally:
             gate.close()
+            if call and not (call.done() or gate.jobs or holds_known_client(self._sampler)):
+                _log.warning(
+                    "a job of %s may still be queued or running, as qvrp does not know its "
+                    "client; cancel it on the vendor's dashboard",
+                    self.spec,
+                )
 
     def _holds(self, client: Any) -> bool:
         return any(part is client for part in parts(self._sampler))
@@ -105,7 +121,7 @@ class PlainBackend(Backend):
                 max_jobs=caps.max_jobs,
                 max_seconds=caps.max_seconds,
             )
-            logging.getLogger("qvrp.backends").warning("%s", self._notice)
+            _log.warning("%s", self._notice)
             self._announced = True
 
     def _ask(

@@ -133,3 +133,51 @@ def test_a_stop_cancels_the_job_of_a_wrapped_qpu(leap, start):
     backend = start(EmbeddingComposite(DWaveSampler(solver="Little_pegasus")))
     [samples] = backend.sample_batch([lopsided()], stop=leap.waiting.is_set)
     assert (len(samples), leap.cancelled) == (0, [0])
+
+
+def test_a_job_behind_an_unknown_client_is_warned_of(start, caplog):
+    sent, released = threading.Event(), threading.Event()
+
+    class Elsewhere:
+        kind = "hardware"
+
+        def sample(self, bqm):
+            sent.set()
+            released.wait(60)
+
+    [samples] = start(Elsewhere()).sample_batch([lopsided()], stop=sent.is_set)
+    released.set()
+    assert len(samples) == 0
+    assert "a job of Elsewhere may still be queued" in caplog.text
+
+
+@pytest.mark.slow
+def test_a_program_that_ends_while_a_thread_samples_cancels_the_job(leap):
+    leap.fate = "endless"
+    script = (
+        "import dimod, qvrp_backends, sys, threading\n"
+        "backend, bqm = qvrp_backends.get('dwave'), dimod.generators.ran_r(1, 3)\n"
+        "threading.Thread(target=backend.sample, args=[bqm], daemon=True).start()\n"
+        "sys.stdin.read()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as process:
+        try:
+            assert leap.waiting.wait(120)
+            process.communicate(timeout=25)
+        finally:
+            process.kill()
+    assert (process.returncode, leap.cancelled) == (0, [0])
+
+
+@pytest.mark.parametrize("disposition", [signal.SIG_DFL, signal.SIG_IGN])
+def test_a_closed_terminal_is_a_ctrl_c_except_under_nohup(disposition):
+    from qvrp.cli.running import ending_like_ctrl_c
+
+    before = signal.signal(signal.SIGHUP, disposition)
+    try:
+        with ending_like_ctrl_c():
+            during = signal.getsignal(signal.SIGHUP)
+        assert signal.getsignal(signal.SIGHUP) is disposition
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    assert during is (signal.default_int_handler if disposition is signal.SIG_DFL else disposition)

@@ -47,6 +47,10 @@ def opaque_devices(sampler: Any) -> list[Any]:
     ]
 
 
+def holds_known_client(sampler: Any) -> bool:
+    return any(_is_vendors(part) or isinstance(part, Backend) for part in parts(sampler))
+
+
 def children(sampler: Any) -> Iterator[Any]:
     """The sampler and, if it is a dimod composite, everything that it wraps."""
     yield sampler
