@@ -38,15 +38,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--experiment",
         action="append",
         dest="experiments",
-        choices=("pricing", "separation", "paired", "solve"),
-        help="may be repeated (default: all but solve)",
+        choices=("ladder", "pricing", "separation", "paired", "solve", "heuristics-off"),
+        help="may be repeated (default: all but the last two)",
     )
     add("--seeds", type=count, metavar="N", help="runs of each, from --seed on (default: 5)")
     add(
         "--controls",
         action=argparse.BooleanOptionalAction,
-        help="none, the random controls and the classical heuristics (default: on)",
+        help="none, the controls and the classical methods (default: on)",
     )
+    add(
+        "--task",
+        action="append",
+        dest="tasks",
+        choices=("pricing", "separation", "selection"),
+        help="a subproblem for the ladder; may be repeated (default: all)",
+    )
+    add(
+        "--sizes",
+        action="extend",
+        nargs="+",
+        type=shared.whole_number(2),
+        metavar="N",
+        help="variables on the ladder's rungs (default: 8 12 16)",
+    )
+    add("--ladder-qubos", type=count, metavar="N", help="for each instance and rung (default: 8)")
+    add("--ladder-shots", type=count, metavar="N", help="the most for each QUBO (default: by size)")
     add("--paired-qubos", type=count, metavar="N", help="for each instance (default: 6)")
     add("--paired-reads", type=count, metavar="N", help="for each QUBO (default: 200)")
     add("--paired-variables", type=count, metavar="N", help="default: a size that suits all")

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qvrp.study.compare.analysis.result import Comparison
+from qvrp.report.comparison.notebook import Comparison
+from qvrp.runtime.errors import Interrupted
+from qvrp.study.compare.analysis import result
 from qvrp.study.compare.api import republish, run_study
 from qvrp.study.compare.design.subjects import Source
 from qvrp.study.compare.running.runner import OnProgress
@@ -26,14 +28,18 @@ def compare(
     ``out``, the runs, results.csv and report.html go to that folder, and the same call resumes.
     ``options`` are the flags of ``qvrp compare``. Ctrl-C raises ``Interrupted`` with the result.
     """
-    return run_study(instances, {"backends": backends, "out": out} | options, on_progress, _write)
+    given = {"backends": backends, "out": out} | options
+    try:
+        return Comparison(**dict(run_study(instances, given, on_progress, _write)))
+    except Interrupted as interruption:
+        raise Interrupted(Comparison(**dict(interruption.result))) from None
 
 
 def report_again(out: Path) -> Comparison:
-    return republish(out, _write)
+    return Comparison(**dict(republish(out, _write)))
 
 
-def _write(comparison: Comparison, folder: Path) -> None:
+def _write(comparison: result.Comparison, folder: Path) -> None:
     from qvrp.report.comparison.files import write_files  # plotting is slow to load
 
     write_files(comparison, folder)

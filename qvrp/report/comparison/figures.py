@@ -1,20 +1,19 @@
 """The paper's kinds of figure: one measure over the instances, with a mark for each method."""
 
-import io
 import itertools
 import math
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from qvrp.report.comparison import tables, vocabulary
-from qvrp.report.wording import printable
+from qvrp.report.comparison.ladder.board import Board
+from qvrp.report.comparison.ladder.figures import ladder_figures
+from qvrp.report.comparison.look import COLOURS, as_svg, short
 from qvrp.study.compare.analysis.result import Comparison
 from qvrp.study.compare.analysis.rows import Reference
 from qvrp.study.compare.analysis.summary import Estimate, Sheet, Summary
@@ -45,35 +44,34 @@ FIGURES = {
     "paired-time-to-solution": Plot("paired", "seconds_to_solution", "seconds to solution (99%)"),
     "solve-nodes": Plot("solve", "tree_nodes", "nodes of the search tree"),
     "solve-time": Plot("solve", "seconds", "seconds to proven optimality"),
+    "heuristics-off-exact-calls": Plot("heuristics-off", "exact_calls", "exact pricing calls"),
+    "heuristics-off-time": Plot("heuristics-off", "seconds", "seconds to proven optimality"),
 }
 
-# Okabe and Ito's colours, which the colour-blind can tell apart. Shapes carry over to grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-_STYLE: Any = {"svg.hashsalt": "qvrp", "text.parse_math": False, "text.usetex": False}
 _SHARES = ("handover_excess", "valid_share")
 _UP_TO_ONE = ("gap_ratio", "valid_share", "best_over_optimum")
 
 
 def draw_figures(comparison: Comparison) -> dict[str, str]:
     """As SVG, by name. There is none for a measure that no run has."""
-    pictures = {}
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # one for each letter of a name
-        for experiment, methods in comparison.methods.items():
-            sheet = Sheet(experiment, methods, comparison.rows)
-            columns = {one: sheet.summaries([one.name]) for one in comparison.instances}
-            for name, plot in FIGURES.items():
-                if plot.experiment != experiment:
-                    continue
-                if plot.measure == "device_seconds":
-                    figure = _device_figure(plot, tables.summaries_of(comparison, experiment))
-                else:
-                    figure = _instance_figure(plot, methods, columns)
-                if figure is not None:
-                    svg = io.StringIO()
-                    figure.savefig(svg, format="svg", metadata={"Date": None})
-                    pictures[name] = svg.getvalue()
-    return pictures
+    return as_svg(ladder_figures(Board(comparison))) | as_svg(_figures(comparison))
+
+
+def _figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
+    for experiment, methods in comparison.methods.items():
+        if experiment == "ladder":
+            continue
+        sheet = Sheet(experiment, methods, comparison.rows)
+        columns = {one: sheet.summaries([one.name]) for one in comparison.instances}
+        for name, plot in FIGURES.items():
+            if plot.experiment != experiment:
+                continue
+            if plot.measure == "device_seconds":
+                figure = _device_figure(plot, tables.summaries_of(comparison, experiment))
+            else:
+                figure = _instance_figure(plot, methods, columns)
+            if figure is not None:
+                yield name, figure
 
 
 def _instance_figure(
@@ -108,11 +106,11 @@ def _instance_figure(
         axes.plot(places, [value.mean for value in values], zorder=3, **style)
         lows, highs = zip(*(_interval(plot.measure, value) for value in values), strict=True)
         axes.vlines(places, lows, highs, color=style["color"], linewidth=1)
-        name = vocabulary.label(_short(method.name, 44), method.kind)
+        name = vocabulary.label(short(method.name, 44), method.kind)
         handles.append(Line2D([], [], label=f" {name}", **style))
     for place in range(1, len(columns), 2):
         axes.axvspan(place - 0.5, place + 0.5, color="0.95", zorder=0, linewidth=0)
-    titles = [f"{_short(instance.name)}\nn = {instance.nodes}" for instance in columns]
+    titles = [f"{short(instance.name)}\nn = {instance.nodes}" for instance in columns]
     axes.set_xticks(range(len(columns)), titles, fontsize=9)
     axes.tick_params(axis="x", length=0, labelrotation=90 * (width / len(columns) < 0.7))
     axes.set(xlim=(-0.5, len(columns) - 0.5), ylabel=plot.axis)
@@ -154,7 +152,7 @@ def _scale(axes: Axes, measure: str, means: list[float]) -> None:
 def _styles(methods: Sequence[Method]) -> dict[str, dict[str, Any]]:
     """Back ends are solid, a control is a cross in its back end's colour, the rest is hollow."""
     backends = [method for method in methods if method.role == "backend"]
-    colours = dict(zip((method.name for method in backends), itertools.cycle(_COLOURS)))
+    colours = dict(zip((method.name for method in backends), itertools.cycle(COLOURS)))
     solid, hollow = itertools.cycle("osD^vP*"), itertools.cycle("^vs")
     styles: dict[str, dict[str, Any]] = {}
     for method in methods:
@@ -183,17 +181,12 @@ def _device_figure(plot: Plot, summaries: Sequence[Summary]) -> Figure | None:
         for measure in ("device_seconds", "overhead_seconds")
     )
     places = range(len(sampled))
-    axes.barh(places, device, color=_COLOURS[0], label="device, or sampler on the CPU")
+    axes.barh(places, device, color=COLOURS[0], label="device, or sampler on the CPU")
     axes.barh(places, overhead, left=device, color="0.75", label="classical overhead")
-    names = [vocabulary.label(_short(one.backend, 44), one.kind) for one in sampled]
+    names = [vocabulary.label(short(one.backend, 44), one.kind) for one in sampled]
     axes.set_yticks(places, names, fontsize=9)
     axes.invert_yaxis()
     axes.set_xlabel(f"{plot.axis}, mean of a run")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return figure
-
-
-def _short(name: str, most: int = 14) -> str:
-    name = printable(name)
-    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from qvrp.report.comparison import vocabulary
+from qvrp.report.comparison.digits import significant
+from qvrp.report.comparison.ladder.headline import paired_sentences
 from qvrp.report.wording import counted, printable
 from qvrp.study.compare.analysis.result import Comparison
 from qvrp.study.compare.analysis.summary import MEASURES, Summary, Verdict
@@ -76,9 +78,11 @@ def findings(comparison: Comparison, experiment: Experiment) -> list[str]:
         if verdict.experiment == experiment:
             groups[verdict.backend, verdict.measure].append(verdict)
     kinds = {method.name: method.kind for method in comparison.methods[experiment]}
+    duels = paired_sentences(comparison) if experiment == "paired" else []
     if not groups and any(method.role == "backend" for method in comparison.methods[experiment]):
-        return ["The controls were turned off, so nothing here shows that a sampler beats chance."]
-    return [
+        off = "The controls were turned off, so nothing here shows that a sampler beats chance."
+        return [*duels, off]
+    return duels + [
         f"{vocabulary.MEASURES[measure].heading.capitalize()}: "
         f"{vocabulary.label(backend, kinds[backend])} {_clauses(verdicts)}."
         for (backend, measure), verdicts in groups.items()
@@ -100,16 +104,21 @@ def _clauses(verdicts: Sequence[Verdict]) -> str:
 def unfinished(comparison: Comparison, experiment: Experiment) -> list[str]:
     """A line for each method and reason."""
     places: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
+    sizes: dict[tuple[str, str, str], set[int]] = defaultdict(set)
     for row in comparison.rows:
         if row.experiment == experiment and row.status != "ok":
             who = (
                 "" if row.status == "not run" else f" of {vocabulary.label(row.backend, row.kind)}"
             )
             places[who, row.status, row.reason][row.instance] += 1
-    return [
-        printable(f"{counted(where.total(), 'run')}{who} on {_some(list(where))}: {status} ({why})")
-        for (who, status, why), where in places.items()
-    ]
+            if row.task and row.variables:
+                sizes[who, row.status, row.reason].add(row.variables)
+    lines = []
+    for (who, status, why), where in places.items():
+        rungs = ", ".join(map(str, sorted(sizes[who, status, why])))
+        runs = f"{counted(where.total(), 'run')}{who}" + f" at {rungs} variables" * bool(rungs)
+        lines.append(printable(f"{runs} on {_some(list(where))}: {status} ({why})"))
+    return lines
 
 
 def cautions(comparison: Comparison) -> list[str]:
@@ -123,8 +132,9 @@ def cautions(comparison: Comparison) -> list[str]:
     for machine in comparison.machines:
         if (machine.load or 0) > machine.cores + 0.5:
             notes.append(
-                f"The load reached {machine.load:g} on {counted(machine.cores, 'core')}, so "
-                "wall-clock times are too high and uneven; CPU seconds suffer less."
+                f"The load reached {significant(machine.load or 0)} on "
+                f"{counted(machine.cores, 'core')}, so wall-clock times are too high and uneven; "
+                "CPU seconds suffer less."
             )
     if len(comparison.machines) > 1:
         notes.append("The runs were made on different machines or with different packages.")

@@ -1,109 +1,108 @@
 """What the experiments and their measures are called, what they mean and how they are printed."""
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple
 
+from qvrp.report.comparison.digits import Format
 from qvrp.report.wording import printable
 from qvrp.study.compare.analysis.summary import Summary
 from qvrp.study.compare.design.settings import Experiment
 from qvrp.study.compare.storage.records import Kind, Role
 
+_SHARE, _COUNT, _TIME = Format(1, percent=True), Format(1), Format(digits=2)
 
-def _share(value: float) -> str:
-    """A share that falls short of all, or exceeds nothing, never reads as if it did not."""
-    if 0 < value < 0.0005:
-        return "<0.1%"
-    return ">99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
-
-
-def _count(value: float) -> str:
-    return f"{value:,.1f}".removesuffix(".0")
-
-
-def _two_digits(value: float) -> str:
-    return f"{value:,.{max(0, 1 - math.floor(math.log10(value)))}f}" if value > 0 else "0"
+HIT = "A shot hits if, without repair, it gives the best answer that its QUBO can encode."
 
 
 class Measure(NamedTuple):
     heading: str
-    show: Callable[[float], str]
+    show: Format
     meaning: str
 
 
 MEASURES = {
-    "exact_calls": Measure("exact calls", _count, "calls of the exact pricer; lower is better"),
+    "exact_calls": Measure("exact calls", _COUNT, "calls of the exact pricer; lower is better"),
     "saved_share": Measure(
-        "calls saved", _share, "share of the calls of exact pricing alone (none) that is saved"
+        "calls saved", _SHARE, "share of the calls of exact pricing alone (none) that is saved"
     ),
     "handover_excess": Measure(
         "LP excess",
-        _share,
+        _SHARE,
         "by how much the LP value exceeded the bound when the method first found no route",
     ),
     "seconds_per_problem": Measure(
         "s per problem",
-        _two_digits,
+        _TIME,
         "the method's seconds for one pricing problem; for none, the exact pricer's",
     ),
-    "found": Measure("cuts", _count, "violated capacity cuts that were added"),
-    "lower_bound": Measure("bound", "{:.6g}".format, "the root bound after cuts and pricing"),
+    "found": Measure("cuts", _COUNT, "violated capacity cuts that were added"),
+    "lower_bound": Measure("bound", Format(digits=6), "the root bound after cuts and pricing"),
     "gap_ratio": Measure(
         "gap ratio",
-        "{:.3f}".format,
+        Format(3),
         "integrality gap after cuts over the gap before; lower is better. Instances with no gap "
         "or no known optimum are left out",
     ),
     "gain_share": Measure(
         "gain share",
-        _share,
+        _SHARE,
         "rise of the bound over the rise that exact CP-SAT separation brings. Instances on which "
         "that brings none are left out",
     ),
-    "method_seconds": Measure("separation s", _two_digits, "seconds spent on finding cuts"),
+    "method_seconds": Measure("separation s", _TIME, "seconds spent on finding cuts"),
     "valid_share": Measure(
-        "valid", _share, "samples that break no constraint and whose routes fit the vehicle"
+        "valid", _SHARE, "samples that break no constraint and whose routes fit the vehicle"
     ),
     "improving_routes": Measure(
-        "improving routes", _count, "distinct routes of negative reduced cost from one QUBO"
+        "improving routes", _COUNT, "distinct routes of negative reduced cost from one QUBO"
     ),
     "best_over_optimum": Measure(
         "best / optimum",
-        "{:.3f}".format,
+        Format(3),
         "best reduced cost sampled over the best that the QUBO can encode; 1 is best",
     ),
     "optimal_share": Measure(
         "optimal samples",
-        _share,
+        _SHARE,
         "samples that give that best value once the decoder has repaired them",
     ),
     "seconds_to_solution": Measure(
         "s to solution",
-        _two_digits,
+        _TIME,
         "sampling time to meet that best value with 99% certainty, for the median QUBO. It is "
         "not met if in some run half of the QUBOs or more never gave it",
     ),
-    "tree_nodes": Measure("nodes", _count, "nodes of the search tree"),
+    "tree_nodes": Measure("nodes", _COUNT, "nodes of the search tree"),
+    "incumbents": Measure(
+        "incumbents", _COUNT, "solutions from sampled route selection that became the incumbent"
+    ),
     "device_seconds": Measure(
         "device s",
-        _two_digits,
+        _TIME,
         "seconds on the device; without hardware, those of the sampler or simulator on this CPU",
     ),
     "overhead_seconds": Measure(
-        "overhead s", _two_digits, "seconds for building, embedding, queueing and decoding"
+        "overhead s", _TIME, "seconds for building, embedding, queueing and decoding"
     ),
-    "seconds": Measure("total s", _two_digits, "wall-clock seconds of the whole run"),
-    "cpu_seconds": Measure("CPU s", _two_digits, "CPU seconds of the run's own process"),
+    "seconds": Measure("total s", _TIME, "wall-clock seconds of the whole run"),
+    "cpu_seconds": Measure("CPU s", _TIME, "CPU seconds of the run's own process"),
 }
 
 TITLES: dict[Experiment, str] = {
+    "ladder": "Ladder",
     "pricing": "Pricing",
     "separation": "Separation",
     "paired": "Paired QUBOs",
     "solve": "Whole solves",
+    "heuristics-off": "Solves without heuristics",
 }
 
 METHODS: dict[Experiment, str] = {
+    "ladder": (
+        "A rung is a subproblem and a size. Every method gets the same QUBOs, frozen from a "
+        "classical run, and each QUBO's target is its best answer, found exactly. Shots are drawn "
+        "until there are enough hits or a cap is met. Rates are geometric means over the QUBOs, "
+        "with 95% intervals."
+    ),
     "pricing": (
         "Column generation starts from single-customer routes. A method prices until it first "
         "finds no improving route, and the exact pricer then finishes. none is the exact pricer "
@@ -120,14 +119,35 @@ METHODS: dict[Experiment, str] = {
         "improving route."
     ),
     "solve": "Branch-price-and-cut to proven optimality, with every classical device switched on.",
+    "heuristics-off": (
+        "Branch-price-and-cut to proven optimality, with the sampler as the only source of "
+        "heuristic routes, cuts and incumbents. none has exact methods alone."
+    ),
+}
+
+LADDER_COLUMNS = {
+    "QUBOs hit": "those with at least one hit. If one had none, the figures are bounds (< or >)",
+    "shots": "over all QUBOs; exact if the chance was summed over all states instead",
+    "hit rate": "shots that give the target as they are",
+    "repaired": "shots that give it once the decoder has repaired them",
+    "shots to target": "for 99% certainty, without repair",
+    "break-even": "the time of a shot at which sampling alone would tie with the classical method",
+    "building": "CPU time to build the QUBO, which comes on top of the shots",
+    "shot time": (
+        "by a device's timing data; for a classical sampler, CPU time on this computer; for the "
+        "classical method, the CPU time of a whole call"
+    ),
+    "hits, first / second": (
+        "shot for shot on the same QUBOs. The intervals of a pair hold for all its rungs together"
+    ),
+    "growth": "a fit over a few small rungs, which says nothing of larger sizes",
 }
 
 
 def estimate(measure: str, summary: Summary) -> str:
     if (value := summary.estimates.get(measure)) is None:
         return "not met" if measure == "seconds_to_solution" and summary.instances else "-"
-    show = MEASURES[measure].show
-    return show(value.mean) + (f" ±{show(value.margin)}" if value.margin else "")
+    return MEASURES[measure].show(value.mean, value.margin)
 
 
 def kind_of(role: Role, kind: Kind) -> str:

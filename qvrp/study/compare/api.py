@@ -13,7 +13,7 @@ from qvrp.runtime.errors import InputError, Interrupted
 from qvrp.study.compare.analysis.result import Comparison, read_comparison
 from qvrp.study.compare.design.lineup import Lineup
 from qvrp.study.compare.design.plan import plan
-from qvrp.study.compare.design.settings import check_settings, read_study_file
+from qvrp.study.compare.design.settings import check_settings, read_study_file, with_plurals
 from qvrp.study.compare.design.subjects import Source, gather
 from qvrp.study.compare.running.cluster import ClusterPool
 from qvrp.study.compare.running.local import LocalPool
@@ -31,9 +31,8 @@ def run_study(
     publish: Publish,
 ) -> Comparison:
     """``compare``, with its other arguments in ``given``. ``publish`` fills a study's folder."""
-    sources, chosen = _with_study_file(
-        _listed(instances), {name: value for name, value in given.items() if value is not None}
-    )
+    given = with_plurals({name: value for name, value in given.items() if value is not None})
+    sources, chosen = _with_study_file(_listed(instances), given)
     wanted = _listed(chosen.pop("backends", "neal"))
     settings = check_settings(chosen)
     entries = gather(sources, settings)

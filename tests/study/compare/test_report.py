@@ -14,6 +14,7 @@ from qvrp.report.comparison.files import format_csv
 from qvrp.report.comparison.terminal import comparison_summary
 
 SCRIPT = "<script>alert(1)</script>"
+OLD_FIGURES = {name for name, plot in FIGURES.items() if plot.experiment != "heuristics-off"}
 
 
 class Page(HTMLParser):
@@ -46,7 +47,7 @@ def test_the_page_keeps_names_as_text_and_needs_no_other_file(study):
     assert all(link.startswith(("#", "data:")) for link in page.links)
     embedded = {base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"}
     saved = {path.stem: path.read_bytes() for path in study.settings.out.glob("figures/*.svg")}
-    assert embedded == set(saved.values()) and saved.keys() == FIGURES.keys()
+    assert embedded == set(saved.values()) and saved.keys() == OLD_FIGURES
     for svg in embedded:
         assert not [node for node in ElementTree.fromstring(svg).iter() if "script" in node.tag]
 

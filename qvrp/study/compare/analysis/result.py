@@ -1,12 +1,13 @@
 """What ``compare`` returns, read from a study folder."""
 
-from typing import Literal
-
+from qvrp.study.compare.analysis.ladder.matchups import Matchup, matchups, paired_field
+from qvrp.study.compare.analysis.ladder.rungs import Unfilled, rungs, unfilled
+from qvrp.study.compare.analysis.ladder.standings import Growth, Standing, growths, standings
 from qvrp.study.compare.analysis.rows import Reference, Row, make_rows, reference
 from qvrp.study.compare.analysis.summary import Sheet, Summary, Verdict
 from qvrp.study.compare.design.settings import Experiment, Settings
 from qvrp.study.compare.storage.folder import Folder
-from qvrp.study.compare.storage.records import Machine, Method, Record, Run
+from qvrp.study.compare.storage.records import FORMAT_VERSION, Machine, Method, Record, Run, Version
 
 
 class Comparison(Record):
@@ -15,7 +16,7 @@ class Comparison(Record):
     Each of ``machines`` carries the highest load that a run met there.
     """
 
-    format_version: Literal[1] = 1
+    format_version: Version = FORMAT_VERSION
     settings: Settings
     instances: tuple[Reference, ...]
     methods: dict[Experiment, tuple[Method, ...]]
@@ -23,6 +24,10 @@ class Comparison(Record):
     rows: tuple[Row, ...]
     summaries: tuple[Summary, ...]
     verdicts: tuple[Verdict, ...]
+    ladder: tuple[Standing, ...] = ()
+    matchups: tuple[Matchup, ...] = ()
+    growth: tuple[Growth, ...] = ()
+    unfilled: tuple[Unfilled, ...] = ()
 
 
 def read_comparison(folder: Folder) -> Comparison:
@@ -34,7 +39,10 @@ def read_comparison(folder: Folder) -> Comparison:
     ]
     instances = tuple(reference(subject, runs) for subject in manifest.instances)
     rows = make_rows(manifest, runs, instances)
-    sheets = [Sheet(name, methods, rows) for name, methods in manifest.methods.items()]
+    sheets = [Sheet(name, own, rows) for name, own in manifest.methods.items() if name != "ladder"]
+    steps, climbers = list(rungs(runs)), manifest.methods.get("ladder", ())
+    plain, repaired = ([rung.field(repaired=flag) for rung in steps] for flag in (False, True))
+    paired = [one for one in manifest.methods.get("paired", ()) if one.role == "backend"]
     return Comparison(
         settings=manifest.settings,
         instances=instances,
@@ -43,6 +51,14 @@ def read_comparison(folder: Folder) -> Comparison:
         rows=tuple(rows),
         summaries=tuple(one for sheet in sheets for one in sheet.summaries(sheet.instances)),
         verdicts=tuple(verdict for sheet in sheets for verdict in sheet.verdicts()),
+        ladder=tuple(one for rung in steps for one in standings(rung, climbers)),
+        matchups=(
+            *matchups("ladder", "hit_rate", plain, climbers),
+            *matchups("ladder", "repaired_hit_rate", repaired, climbers),
+            *matchups("paired", "optimal_share", paired_field(runs), paired),
+        ),
+        growth=tuple(growths(steps, climbers)),
+        unfilled=tuple(unfilled(runs)),
     )
 
 

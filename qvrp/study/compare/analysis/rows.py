@@ -1,10 +1,11 @@
 """One row for each run, with the figures that relate it to the other runs on its instance."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
+from qvrp.study.compare.analysis.ladder.rungs import is_void
 from qvrp.study.compare.design.lineup import EXACT_SEPARATION, NONE
-from qvrp.study.compare.design.settings import Experiment
+from qvrp.study.compare.design.settings import SOLVES, Experiment, Subproblem
 from qvrp.study.compare.storage.records import (
     Kind,
     Manifest,
@@ -48,6 +49,8 @@ class Row(Measures, _Label):
     optimum: float | None = None
     gap_ratio: float | None = None
     gain_share: float | None = None
+    task: Subproblem | None = None
+    incumbents: int | None = None
 
 
 def reference(subject: Subject, runs: Sequence[Run]) -> Reference:
@@ -77,10 +80,17 @@ def make_rows(manifest: Manifest, runs: Sequence[Run], instances: Sequence[Refer
         for method in methods:
             for run in runs:
                 identity = run.identity
-                if (identity.experiment, identity.backend) != (experiment, method.name):
+                if (identity.experiment, identity.backend) != (experiment, method.name) or is_void(
+                    run
+                ):
                     continue
-                instance, figures = by_name[identity.instance], {}
-                if run.status == "ok" and experiment == "pricing":
+                instance = by_name[identity.instance]
+                figures: dict[str, Any] = {}
+                if experiment == "ladder":
+                    figures = {key: identity.options[key] for key in ("task", "model", "variables")}
+                elif run.status == "ok" and experiment in SOLVES and "selection" in run.details:
+                    figures = {"incumbents": run.details["selection"]["sampler_solutions"]}
+                elif run.status == "ok" and experiment == "pricing":
                     alone = finished.get((experiment, instance.name, NONE))
                     figures = _pricing(run.measures, alone)
                 elif run.status == "ok" and experiment == "separation":
@@ -98,8 +108,7 @@ def make_rows(manifest: Manifest, runs: Sequence[Run], instances: Sequence[Refer
                         seed=identity.seed,
                         status=run.status,
                         reason=run.reason,
-                        **dict(run.measures),
-                        **figures,
+                        **dict(run.measures) | figures,
                     )
                 )
     return rows

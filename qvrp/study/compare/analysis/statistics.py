@@ -7,6 +7,9 @@ import numpy as np
 
 LEVEL = 0.05
 
+#: Shots to target, and the time to solution, meet the target with this probability.
+CERTAINTY = 0.99
+
 _SHUFFLES = 50_000
 
 #: For each instance, the values of two methods, one for each seed.
@@ -23,8 +26,16 @@ def mean_and_margin(strata: Sequence[Sequence[float]]) -> tuple[float, float | N
     repeats = np.mean(strata, axis=0)
     if len(repeats) < 2:
         return float(repeats[0]), None
-    error = repeats.std(ddof=1) / math.sqrt(len(repeats)) if np.ptp(repeats) else 0.0
+    differ = np.ptp(repeats) > 1e-10 * np.abs(repeats).max()  # by more than rounding
+    error = repeats.std(ddof=1) / math.sqrt(len(repeats)) if differ else 0.0
     return float(repeats.mean()), float(stdtrit(len(repeats) - 1, 1 - LEVEL / 2) * error)
+
+
+def shots_to_target(share: float) -> float:
+    """How many shots meet the target with ``CERTAINTY``, if ``share`` of all shots do."""
+    if share == 0:
+        return math.inf
+    return 1.0 if share >= CERTAINTY else math.log(1 - CERTAINTY) / math.log1p(-share)
 
 
 def permutation_p(strata: Strata) -> float:

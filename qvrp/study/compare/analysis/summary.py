@@ -28,6 +28,7 @@ MEASURES: dict[Experiment, tuple[str, ...]] = {
         *_TIMES,
     ),
     "solve": ("tree_nodes", "exact_calls", *_TIMES),
+    "heuristics-off": ("tree_nodes", "exact_calls", "incumbents", *_TIMES),
 }
 
 # What is tested is fixed beforehand. Of each tuple, the first that the study has counts.
@@ -36,6 +37,7 @@ _TESTED: dict[Experiment, tuple[tuple[str, ...], ...]] = {
     "separation": (("gain_share", "gap_ratio", "lower_bound"),),
     "paired": (("optimal_share",), ("improving_routes",)),
     "solve": (("tree_nodes",),),
+    "heuristics-off": (("exact_calls",), ("tree_nodes",)),
 }
 _LESS_IS_BETTER = ("exact_calls", "gap_ratio", "tree_nodes")
 

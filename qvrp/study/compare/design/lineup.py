@@ -3,15 +3,17 @@
 import logging
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import qvrp_backends
 from qvrp.runtime.backend_access import open_backend
 from qvrp.runtime.errors import InputError
-from qvrp.study.compare.design.settings import Experiment, Settings
+from qvrp.study.compare.design.ladder import CLASSICAL, DESCENT, Ladder
+from qvrp.study.compare.design.samplers import Sampler
+from qvrp.study.compare.design.settings import SOLVES, WHOLE_MODELS, Experiment, Settings
 from qvrp.study.compare.design.subjects import unique
-from qvrp.study.compare.storage.records import Kind, Method
+from qvrp.study.compare.storage.records import Method
 from qvrp.study.compare.storage.software import vendor
 
 CONTROLS = ("random", "random:sparse")
@@ -26,36 +28,9 @@ _CLASSICAL: dict[Experiment, tuple[str, ...]] = {
     "separation": (CUT_HEURISTICS, EXACT_SEPARATION, NONE),
     "paired": (),
     "solve": (NONE,),
+    "heuristics-off": (NONE,),
 }
 _CAP_OPTIONS = ("max_jobs=", "max_seconds=")
-
-
-@dataclass(frozen=True)
-class Sampler:
-    """``source`` is a config string or the user's own object. ``name`` leaves out the cap.
-
-    A control ``poses_as`` its back end's kind and limit where the solver acts on those.
-    """
-
-    name: str
-    source: Any
-    kind: Kind
-    variables: int
-    reads: int | None
-    capped: bool
-    limit: int | None
-    poses_as: tuple[Kind, int | None] | None = None
-
-    @property
-    def account(self) -> str | None:
-        """Back ends of one vendor and kind spend from one allowance. An object keeps its own."""
-        shared = self.capped and isinstance(self.source, str)
-        return f"{vendor(self.name)}-{self.kind}" if shared else None
-
-    @property
-    def stays_here(self) -> bool:
-        """No worker gets an object or spends money: a lost worker's task would be run twice."""
-        return self.capped or not isinstance(self.source, str)
 
 
 class Lineup:
@@ -75,13 +50,14 @@ class Lineup:
                     "holds for the whole study.",
                     sampler.name,
                 )
+        self.ladder = Ladder(self._chosen, self.samplers[self._add(DESCENT)], settings)
         self.methods = {name: self._methods(name) for name in settings.experiments}
 
     @property
     def paired_variables(self) -> int:
         """A size at which every back end works well."""
         sizes = [sampler.variables for sampler in self._chosen or self.samplers.values()]
-        return self._settings.paired_variables or min(sizes, default=1)
+        return self._settings.paired_variables or min(sizes)
 
     @property
     def paired_reads(self) -> int:
@@ -106,7 +82,10 @@ class Lineup:
                     return name
                 raise InputError(f"{name} is given twice, with different caps")
         else:
-            name, source = unique(name, {*self.samplers, *CONTROLS, NONE}), backend
+            name, source = (
+                unique(name, {*self.samplers, *CONTROLS, *CLASSICAL.values(), NONE}),
+                backend,
+            )
         capped = description.max_jobs is not None or description.max_seconds is not None
         size, limit = backend.preferred_variables, backend.max_variables
         self.samplers[name] = Sampler(
@@ -115,11 +94,13 @@ class Lineup:
         return name
 
     def _methods(self, experiment: Experiment) -> tuple[Method, ...]:
-        own = [sampler.name for sampler in self._chosen if _is_control(sampler)]
+        if experiment == "ladder":
+            return self.ladder.methods
+        own = [sampler.name for sampler in self._chosen if sampler.is_control]
         controls = list(own)
         methods = []
         for sampler in self._chosen:
-            if not _is_control(sampler):
+            if not sampler.is_control:
                 matched = self._matched(sampler, experiment) if self._settings.controls else []
                 controls += matched
                 rivals = tuple(dict.fromkeys(matched + own))
@@ -139,10 +120,7 @@ class Lineup:
     def _matched(self, sampler: Sampler, experiment: Experiment) -> list[str]:
         """Controls with this back end's model size and reads, so that only the sampling differs."""
         options = ""
-        fixed_size = experiment == "pricing" and self._settings.pricing_model not in (
-            "auto",
-            "moves",
-        )
+        fixed_size = experiment == "pricing" and self._settings.pricing_model in WHOLE_MODELS
         if experiment != "paired":  # which gives all the same QUBOs and scores equally many reads
             plain = qvrp_backends.describe(CONTROLS[0])
             assert plain is not None
@@ -152,9 +130,9 @@ class Lineup:
                 options += f",num_reads={sampler.reads}"
         names = [self._add(control + options) for control in CONTROLS]
         # A solve's budget goes by the kind, and `fractional` is cut down only above the limit.
-        by_kind = experiment == "solve" and sampler.kind != "classical"
+        by_kind = experiment in SOLVES and sampler.kind != "classical"
         fractional = self._settings.separation_model == "fractional"
-        by_limit = fractional and experiment in ("separation", "solve") and sampler.limit
+        by_limit = fractional and experiment in ("separation", *SOLVES) and sampler.limit
         return [self._posing(name, sampler) for name in names] if by_kind or by_limit else names
 
     def _posing(self, control: str, sampler: Sampler) -> str:
@@ -162,7 +140,3 @@ class Lineup:
         pose = (sampler.kind, sampler.limit)
         self.samplers[name] = replace(self.samplers[control], name=name, poses_as=pose)
         return name
-
-
-def _is_control(sampler: Sampler) -> bool:
-    return vendor(sampler.name) == "random"

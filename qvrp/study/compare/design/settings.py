@@ -4,7 +4,7 @@ import difflib
 import glob
 import tomllib
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
@@ -13,10 +13,19 @@ from qvrp.problem.frozen import explain
 from qvrp.problem.options import Options
 from qvrp.runtime.errors import InputError
 
-Experiment = Literal["pricing", "separation", "paired", "solve"]
+Experiment = Literal["pricing", "separation", "paired", "ladder", "solve", "heuristics-off"]
 EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
+SOLVES: tuple[Experiment, ...] = ("solve", "heuristics-off")
 
-READER_OPTIONS = {"vehicles", "min_vehicles", "capacity", "rounding", "matrix"}
+Subproblem = Literal["pricing", "separation", "selection"]
+SUBPROBLEMS: tuple[Subproblem, ...] = get_args(Subproblem)
+
+#: The pricing models whose size the problem dictates.
+WHOLE_MODELS = ("slots", "domain-wall")
+
+INSTANCE_OPTIONS = {"vehicles", "min_vehicles", "capacity"}
+_FILES = {"matrix", "fleet", "travel_times"}
+READER_OPTIONS = INSTANCE_OPTIONS | _FILES | {"rounding", "column", "depot", "sheet", "speed"}
 MODEL_OPTIONS = {"pricing_model", "separation_model", "penalty"}
 SEARCH_OPTIONS = {"exact_pricer", "lp", "memory_limit", "time_limit"}
 
@@ -26,13 +35,17 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
 
-    experiments: tuple[Experiment, ...] = Field(default=EXPERIMENTS[:3], min_length=1)
+    experiments: tuple[Experiment, ...] = Field(default=EXPERIMENTS[:4], min_length=1)
     controls: bool = True
     seeds: int = Field(default=5, ge=1, le=1000)
     seed: int = Field(default=0, ge=0)
     paired_qubos: int = Field(default=6, ge=1, le=1000)
     paired_reads: int = Field(default=200, ge=1, le=10**6)
     paired_variables: int | None = Field(default=None, ge=1)
+    tasks: tuple[Subproblem, ...] = Field(default=SUBPROBLEMS, min_length=1)
+    sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] | None = Field(None, min_length=1)
+    ladder_qubos: int = Field(default=8, ge=1, le=1000)
+    ladder_shots: int | None = Field(default=None, ge=1, le=10**6)
     note: str = ""
 
     time_limit: float = 300.0
@@ -46,10 +59,16 @@ class Settings(BaseModel):
     vehicles: int | None = Field(default=None, ge=1)
     min_vehicles: int | None = Field(default=None, ge=0)
     capacity: float | None = Field(default=None, gt=0)
-    rounding: Literal["nearest", "none"] | None = None
+    rounding: Literal["nearest", "none", "dimacs"] | None = None
+    column: tuple[str, ...] | dict[str, str] | str | None = None
+    depot: tuple[str | int, ...] | str | int | None = None
+    sheet: str | None = None
+    speed: float | str | None = None
 
     # Where things are and where they run changes no result, and stays out of shared files.
     matrix: Path | None = Field(default=None, exclude=True)
+    fleet: Path | None = Field(default=None, exclude=True)
+    travel_times: Path | None = Field(default=None, exclude=True)
     out: Path | None = Field(default=None, exclude=True)
     jobs: int | None = Field(default=None, ge=1, le=1024, exclude=True)
     cluster: str | None = Field(default=None, min_length=1, exclude=True)
@@ -59,8 +78,28 @@ class Settings(BaseModel):
     def _in_order(cls, chosen: tuple[Experiment, ...]) -> tuple[Experiment, ...]:
         return tuple(experiment for experiment in EXPERIMENTS if experiment in chosen)
 
+    @field_validator("tasks")
+    @classmethod
+    def _once(cls, chosen: tuple[Subproblem, ...]) -> tuple[Subproblem, ...]:
+        return tuple(task for task in SUBPROBLEMS if task in chosen)
+
+    @field_validator("sizes")
+    @classmethod
+    def _rising(cls, sizes: tuple[int, ...] | None) -> tuple[int, ...] | None:
+        return sizes and tuple(sorted(set(sizes)))
+
     def pick(self, names: set[str]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in sorted(names)}
+
+
+def with_plurals(options: dict[str, Any]) -> dict[str, Any]:
+    """``task``, as the flag is called, stands for ``tasks``; and one task for a list of one."""
+    if "task" in options and "tasks" in options:
+        raise InputError("task and tasks are two names of one option: give one of them")
+    options = {"tasks" if name == "task" else name: value for name, value in options.items()}
+    if isinstance(options.get("tasks"), str):
+        options["tasks"] = [options["tasks"]]
+    return options
 
 
 def check_settings(options: dict[str, Any]) -> Settings:
@@ -87,17 +126,26 @@ def read_study_file(path: Path, folder: Path | None) -> tuple[list[Path], dict[s
             table = tomllib.loads(read_text(path).content)
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"this is no TOML: {error}") from None
-        if (version := table.pop("format_version", 1)) != 1:
+        version = table.pop("format_version", 1)
+        if isinstance(version, str):
+            raise InputError(
+                f'format_version is the text "{version}", but must be a number: '
+                "write format_version = 1, without quotes"
+            )
+        if type(version) is not int or version < 1:
+            raise InputError("format_version must be a whole number: write format_version = 1")
+        if version > 1:
             raise InputError(f"format_version {version} needs a newer qvrp")
         for key in ("instances", "backends"):
             items = table.get(key, [])
             if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
                 raise InputError(f'{key} must be a list of strings, as in {key} = ["..."]')
-        for key in table.keys() & {"folder", "out", "matrix"}:
+        for key in table.keys() & {"folder", "out", *_FILES}:
             if not isinstance(table[key], str):
                 raise InputError(f"{key} must be a path in quotes")
             table[key] = path.parent / Path(table[key]).expanduser()
         patterns, home = table.pop("instances", []), table.pop("folder", path.parent)
+        table = with_plurals(table)
         check_settings({key: value for key, value in table.items() if key != "backends"})
         return [file for pattern in patterns for file in _matches(pattern, folder or home)], table
 

@@ -5,14 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from pydantic_core import to_json
+
 from qvrp.formats import read
 from qvrp.problem import Instance
 from qvrp.runtime.errors import InputError
 from qvrp.study.check import check
-from qvrp.study.compare.design.settings import READER_OPTIONS, Settings
+from qvrp.study.compare.design.settings import INSTANCE_OPTIONS, READER_OPTIONS, Settings
 from qvrp.study.compare.storage.records import Subject, digest
 
 Source = Instance | str | os.PathLike[str]
+
+_ALWAYS = {"distances", "demands", "capacity", "vehicles", "min_vehicles"}
+_FOR_OUTPUT = {"name", "coordinates", "stop_names", "geographic", "clock_times"}
 
 
 @dataclass(frozen=True)
@@ -67,14 +73,21 @@ def _instance(source: Instance | Path, settings: Settings) -> Instance:
     }
     if isinstance(source, Path):
         return read(source, **given)
-    if for_files := sorted(given.keys() & {"rounding", "matrix"}):
+    if for_files := sorted(given.keys() - INSTANCE_OPTIONS):
         raise InputError(f"{for_files[0]} applies to files, not to an Instance")
     return source.replace(**given)
 
 
 def _digest(instance: Instance) -> str:
+    """A field at its default leaves no trace, so that a new field changes no stored digest."""
     rules = (instance.capacity, instance.vehicles, instance.min_vehicles)
-    return digest(instance.distances.tobytes(), instance.demands.tobytes(), repr(rules).encode())
+    parts = [instance.distances.tobytes(), instance.demands.tobytes(), repr(rules).encode()]
+    for name in sorted(Instance.model_fields.keys() - _ALWAYS - _FOR_OUTPUT):
+        if isinstance(value := getattr(instance, name), np.ndarray):
+            parts += [name.encode(), value.tobytes()]
+        elif value != Instance.model_fields[name].default:
+            parts += [name.encode(), to_json(value, exclude_none=True)]
+    return digest(*parts)
 
 
 def _solution_beside(

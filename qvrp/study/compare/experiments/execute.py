@@ -12,8 +12,11 @@ from qvrp.problem import Instance
 from qvrp.runtime.errors import InputError
 from qvrp.search.api import bound, solve
 from qvrp.study.compare.design.plan import Task
+from qvrp.study.compare.design.settings import SOLVES
 from qvrp.study.compare.experiments import solver_runs
 from qvrp.study.compare.experiments.frozen import freeze
+from qvrp.study.compare.experiments.ladder.freezing import freeze_rungs
+from qvrp.study.compare.experiments.ladder.run import run_rung
 from qvrp.study.compare.experiments.paired import run_paired
 from qvrp.study.compare.storage.records import Outcome, Run
 from qvrp.study.compare.storage.software import code_digest, this_machine
@@ -42,7 +45,10 @@ def _outcome(task: Task) -> Outcome:
         return Outcome(status="failed", reason=reason)
     if identity.experiment == "freeze":
         return Outcome(details={"qubos": freeze(task.instance, identity.options)})
-    _warm_up(identity.experiment == "solve", task.sampler is not None)
+    if identity.experiment == "rungs":
+        return Outcome(details=freeze_rungs(task.instance, identity.options))
+    if identity.experiment != "ladder":
+        _warm_up(identity.experiment in SOLVES, task.sampler is not None)
     with ExitStack() as stack:
         backend = _start(task, stack)
         spent = backend.usage()["device_seconds"] if backend else 0.0
@@ -50,13 +56,16 @@ def _outcome(task: Task) -> Outcome:
         if identity.experiment == "paired":
             assert backend is not None and identity.seed is not None
             outcome = run_paired(backend, task.frozen, identity.options, identity.seed)
+        elif identity.experiment == "ladder":
+            outcome = run_rung(identity, task.frozen, backend)
         else:
             outcome = solver_runs.run(identity, task.instance, backend)
         times = {"cpu_seconds": time.process_time() - clock}
         if backend is not None:
             device = times["device_seconds"] = backend.usage()["device_seconds"] - spent
             times["overhead_seconds"] = max(0.0, (outcome.measures.method_seconds or 0) - device)
-            if refusal := backend._meter.refusal:  # a batch that it cut short raises nothing
+            # A batch that the cap cut short raises nothing. The ladder keeps the shots it paid for.
+            if (refusal := backend._meter.refusal) and not outcome.counts:
                 outcome = outcome.model_copy(update={"status": "capped", "reason": refusal})
     return outcome.model_copy(update={"measures": outcome.measures.model_copy(update=times)})
 

@@ -10,16 +10,14 @@ import numpy as np
 from qvrp.problem.arrays import canonical
 from qvrp.qubo import PricingQubo
 from qvrp.qubo.model import read_bits
-from qvrp.study.compare.experiments.frozen import thaw
-from qvrp.study.compare.storage.records import Measures, Outcome, digest
+from qvrp.study.compare.analysis.statistics import shots_to_target
+from qvrp.study.compare.experiments.frozen import qubo_digest, thaw
+from qvrp.study.compare.storage.records import Measures, Outcome
 
 if TYPE_CHECKING:
     import dimod
 
     from qvrp_backends import Backend
-
-#: The time to solution is the time to meet the optimum with this probability.
-CERTAINTY = 0.99
 
 
 class Score(NamedTuple):
@@ -38,7 +36,11 @@ def run_paired(
     start = time.perf_counter()
     deadline = start + options["time_limit"]
     answers = backend.sample_batch(
-        bqms, seed=seed, num_reads=options["reads"], stop=lambda: time.perf_counter() > deadline
+        bqms,
+        hints=[qubo.hints() for qubo in qubos],
+        seed=seed,
+        num_reads=options["reads"],
+        stop=lambda: time.perf_counter() > deadline,
     )
     seconds = time.perf_counter() - start
     if seconds > options["time_limit"]:
@@ -50,14 +52,14 @@ def run_paired(
         for qubo, answer, item in zip(qubos, answers, frozen, strict=True)
     ]
     drawn = sum(int(answer.record.num_occurrences.sum()) for answer in answers)
-    reads_needed = float(np.median([reads_to_solution(one.optimal_share) for one in scores]))
+    reads_needed = float(np.median([shots_to_target(one.optimal_share) for one in scores]))
     means = {name: np.mean([getattr(one, name) for one in scores]) for name in Score._fields[1:]}
     measures = Measures(
         model=options["model"],
         variables=max(bqm.num_variables for bqm in bqms),
         qubos=len(bqms),
         samples=sum(one.scored for one in scores),
-        qubo_digest=digest(*(part for bqm in bqms for part in _coefficients(bqm))),
+        qubo_digest=qubo_digest(bqms),
         seconds_to_solution=reads_needed * seconds / drawn if reads_needed < math.inf else None,
         seconds_per_problem=seconds / len(bqms),
         method_seconds=seconds,
@@ -106,16 +108,3 @@ def score(
         improving_routes=len(improving),
         best_over_optimum=1.0 if optimal.any() else abs(float(best.min() / optimum)),
     )
-
-
-def reads_to_solution(share: float) -> float:
-    """How many reads meet the optimum with ``CERTAINTY``, if ``share`` of all reads do."""
-    if share == 0:
-        return math.inf
-    return 1.0 if share >= CERTAINTY else math.log(1 - CERTAINTY) / math.log(1 - share)
-
-
-def _coefficients(bqm: "dimod.BinaryQuadraticModel") -> list[bytes]:
-    linear, quadratic = bqm.to_numpy_vectors(list(bqm.variables), sort_indices=True)[:2]
-    # Single precision, because the last bits of a sum may differ between the machines of a cluster.
-    return [np.asarray(part, np.float32).tobytes() for part in (linear, *quadratic)]

@@ -4,7 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from qvrp.problem import Instance
 from qvrp.problem.options import Options
-from qvrp.problem.result import BoundResult, PricingReport, Result, SeparationReport
+from qvrp.problem.result import (
+    BoundResult,
+    PricingReport,
+    Result,
+    SelectionReport,
+    SeparationReport,
+)
 from qvrp.search.api import run_bound, run_solve
 from qvrp.search.root_bound import SeparationMethod
 from qvrp.search.state.tuning import Tuning
@@ -20,6 +26,8 @@ _SEPARATORS: dict[str, SeparationMethod] = {CUT_HEURISTICS: "heuristic", EXACT_S
 def run(identity: Identity, instance: Instance, backend: "Backend | None") -> Outcome:
     given = {key: value for key, value in identity.options.items() if key in Options.model_fields}
     given |= {"backend": backend or "none", "seed": identity.seed or 0}
+    if identity.experiment == "heuristics-off":
+        given["heuristics"] = "off"
     result: Result | BoundResult
     if identity.experiment == "pricing":
         result, measures = _pricing(instance, given, identity.backend)
@@ -76,17 +84,17 @@ def _separation(
 
 def _solve(instance: Instance, given: dict[str, Any]) -> tuple[Result, dict[str, Any]]:
     result = run_solve(instance, Options(**given), Tuning())
-    pricing, separation = result.pricing, result.separation
-    return result, _sampling(pricing, separation) | {
-        "found": pricing.sampler_columns + separation.sampler_cuts,
+    pricing, separation, selection = reports = result.pricing, result.separation, result.selection
+    return result, _sampling(*reports) | {
+        "found": pricing.sampler_columns + separation.sampler_cuts + selection.sampler_solutions,
         "exact_calls": pricing.exact_calls,
         "cost": result.cost,
         "tree_nodes": result.nodes,
-        "method_seconds": pricing.sampler_seconds + separation.sampler_seconds,
+        "method_seconds": sum(report.sampler_seconds for report in reports),
     }
 
 
-def _sampling(*reports: PricingReport | SeparationReport) -> dict[str, Any]:
+def _sampling(*reports: PricingReport | SeparationReport | SelectionReport) -> dict[str, Any]:
     if not (models := [report.model for report in reports if report.model]):
         return {}
     return {
@@ -99,7 +107,10 @@ def _sampling(*reports: PricingReport | SeparationReport) -> dict[str, Any]:
 
 def _status(result: Result | BoundResult, time_limit: float) -> tuple[Status, str]:
     """The solver goes on without a back end that fails, but such a run does not measure it."""
-    if failure := result.pricing.sampler_failure or result.separation.sampler_failure:
+    failure = result.pricing.sampler_failure or result.separation.sampler_failure
+    if isinstance(result, Result):
+        failure = failure or result.selection.sampler_failure
+    if failure:
         reason = failure.removeprefix("TooLargeError: ")
         return "failed" if reason == failure else "too large", reason
     if result.stopped == "time limit":

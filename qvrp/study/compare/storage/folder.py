@@ -6,16 +6,16 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from pydantic import ValidationError
 
 from qvrp.formats.atomic import check_writable, write_atomically
 from qvrp.runtime.errors import InputError
-from qvrp.study.compare.storage.records import Identity, Manifest, Run
+from qvrp.study.compare.storage.records import Identity, Manifest, Run, Version
 
 _Stored = TypeVar("_Stored", Manifest, Run)
-_OUTPUTS = ("results.csv", "report.html")
+_OUTPUTS = ("results.csv", "ladder.csv", "matchups.csv", "report.html")
 
 
 class Folder:
@@ -65,7 +65,7 @@ class Folder:
         return run if run.identity == identity else None
 
     def save(self, run: Run) -> None:
-        indent = None if run.identity.experiment == "freeze" else 1  # it holds whole matrices
+        indent = None if run.identity.experiment in ("freeze", "rungs") else 1  # whole matrices
         write_atomically(self._run_file(run.identity), run.model_dump_json(indent=indent) + "\n")
 
     def ledger(self, account: str) -> Path:
@@ -84,7 +84,7 @@ def _slug(text: str) -> str:
 def _load(path: Path, model: type[_Stored]) -> _Stored:
     try:
         content = json.loads(path.read_bytes())
-        if isinstance(content, dict) and content.get("format_version", 1) != 1:
+        if isinstance(content, dict) and content.get("format_version", 1) not in get_args(Version):
             raise InputError(f"{path} was written by a newer qvrp")
         return model.model_validate(content)
     except OSError as error:

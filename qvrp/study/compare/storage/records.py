@@ -2,14 +2,19 @@
 
 import hashlib
 import json
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, Final, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from qvrp.study.compare.design.settings import Experiment, Settings
 
-#: "optimum" and "freeze" prepare an instance for the separation and the paired experiment.
-Step = Literal[Experiment, "optimum", "freeze"]
+#: Version 2 adds the ladder and the solves without heuristics. It reads version 1 as it is.
+FORMAT_VERSION: Final = 2
+Version = Literal[1, 2]
+
+#: "optimum", "freeze" and "rungs" prepare an instance for separation, paired and the ladder.
+Step = Literal[Experiment, "optimum", "freeze", "rungs"]
 Kind = Literal["classical", "simulated", "hardware"]
 Role = Literal["backend", "control", "classical"]
 Status = Literal["ok", "timeout", "too large", "capped", "infeasible", "failed", "not run"]
@@ -75,10 +80,22 @@ class Measures(Record):
     cpu_seconds: float | None = None
 
 
+class Count(Record):
+    """One method on one QUBO of the ladder. Without ``shots``, the hits are exact chances."""
+
+    qubo: str
+    shots: int | None
+    hits: float
+    repaired_hits: float
+    cpu_seconds: float | None = None
+    build_seconds: float | None = None
+
+
 class Outcome(Record):
     status: Status = "ok"
     reason: str = ""
     measures: Measures = Measures()
+    counts: tuple[Count, ...] = ()
     details: dict[str, Any] = {}
 
 
@@ -94,7 +111,7 @@ class Machine(Record):
 class Run(Outcome):
     """One file under runs/."""
 
-    format_version: Literal[1] = 1
+    format_version: Version = FORMAT_VERSION
     identity: Identity
     machine: Machine | None = None
 
@@ -111,11 +128,15 @@ class Subject(Record):
 class Manifest(Record):
     """study.json: which of the folder's runs make up the study that was last started there."""
 
-    format_version: Literal[1] = 1
+    format_version: Version = FORMAT_VERSION
     settings: Settings
     instances: tuple[Subject, ...]
     methods: dict[Experiment, tuple[Method, ...]]
     runs: tuple[Identity, ...]
+
+
+def rung_digest(qubos: Sequence[dict[str, Any]]) -> str:
+    return digest(*(item["digest"].encode() for item in qubos))
 
 
 def digest(*parts: bytes) -> str:

@@ -9,8 +9,8 @@ import pytest
 import qvrp
 from qvrp.qubo import pricing_qubo
 from qvrp.study.compare.experiments import solver_runs
-from qvrp.study.compare.experiments.frozen import best_encodable
-from qvrp.study.compare.experiments.paired import reads_to_solution, score
+from qvrp.study.compare.experiments.ladder.targets import best_encodable
+from qvrp.study.compare.experiments.paired import score
 from tests.oracles import all_routes, exhaustive_optimum, random_pricing_problem
 from tests.studies import NEAL, rows_of, tiny
 
@@ -69,6 +69,9 @@ def test_paired_back_ends_get_the_same_qubos_and_equally_many_samples():
         (row.qubo_digest, row.variables, row.qubos, row.samples) for row in study.rows
     }
     assert variables <= 5 and samples == 8 * qubos > 0
+    (matchup,) = study.matchups
+    assert (matchup.experiment, matchup.qubos) == ("paired", qubos)
+    assert [matchup.first, matchup.second] == backends
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -87,11 +90,6 @@ def test_the_optimum_of_a_frozen_qubo_is_the_best_of_all_its_states(seed):
         scored = score(qubo, answer, optimum, len(states), np.random.default_rng(0))
         assert scored.optimal_share == np.isclose(values, optimum).mean()
         assert scored.best_over_optimum == 1
-
-
-def test_reads_to_solution():
-    assert 0.5 ** reads_to_solution(0.5) == pytest.approx(0.01)
-    assert (reads_to_solution(1), reads_to_solution(0)) == (1, np.inf)
 
 
 def _with_solution(tmp_path, routes):

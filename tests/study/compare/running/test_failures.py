@@ -30,7 +30,8 @@ class Raising(dimod.RandomSampler):
 def test_a_back_end_that_fails_earns_no_figures(error, status):
     study = qvrp.compare(tiny(), backends=[Raising(error), "none"], seeds=1, controls=False)
     rows = [row for row in study.rows if row.backend == "Raising"]
-    assert [row.status for row in rows] == [status] * 3
+    assert {row.status for row in rows} == {status} and not study.ladder
+    assert {row.experiment for row in rows} == {"pricing", "separation", "paired", "ladder"}
     assert all("no luck" in row.reason and row.saved_share is None for row in rows)
     assert all(bool(one.estimates) == (one.backend == "none") for one in study.summaries)
     assert f"1 run of Raising on tiny: {status}" in comparison_summary(study)
@@ -65,7 +66,8 @@ def test_an_infeasible_instance_is_a_row_and_leaves_the_others_their_means():
 def test_the_cap_holds_for_the_whole_study_and_across_restarts(tmp_path):
     def study(jobs):
         backend = f"{NEAL},max_jobs={jobs}"
-        result = qvrp.compare(tiny(), backends=backend, seeds=2, controls=False, out=tmp_path)
+        options = {"experiments": ["pricing", "separation", "paired"], "controls": False}
+        result = qvrp.compare(tiny(), backends=backend, seeds=2, out=tmp_path, **options)
         (ledger,) = tmp_path.glob("spent-*.json")
         return [row.status for row in result.rows], json.loads(ledger.read_text())["jobs"]
 
@@ -107,6 +109,6 @@ def test_a_folder_with_someone_elses_results_is_left_alone(tmp_path):
 
 
 def test_a_newer_study_is_not_overwritten(tmp_path):
-    (tmp_path / "study.json").write_text('{"format_version": 2}')
+    (tmp_path / "study.json").write_text('{"format_version": 3}')
     with pytest.raises(qvrp.InputError, match="newer qvrp"), Folder(tmp_path).claimed():
         pass

@@ -1,10 +1,12 @@
 """Which stored runs a study uses again, and study files."""
 
+import numpy as np
 import pytest
 
 import qvrp
 from qvrp.study.compare.design import plan
-from qvrp.study.compare.design.settings import read_study_file
+from qvrp.study.compare.design.settings import Settings, read_study_file
+from qvrp.study.compare.design.subjects import gather
 from tests.studies import NEAL, timeless, tiny
 
 QUICK = {"backends": [NEAL, "none"], "experiments": ["pricing"], "seeds": 1, "controls": False}
@@ -43,6 +45,26 @@ def test_only_what_an_option_bears_on_is_run_again(again, changes, runs):
 def test_a_changed_file_is_run_again(again, tmp_path):
     qvrp.write(tmp_path / "tiny.vrp", tiny(seed=1))
     assert len(again()) == 2
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"time_windows": [[0, 900]] * 6},
+        {"service_times": [0, 1, 1, 1, 1, 1]},
+        {"travel_times": 1 - np.eye(6)},
+        {"depots": 2, "demands": [0, 0, 1, 1, 1, 1]},
+        {"capacity": None, "fleet": [{"capacity": 2}]},
+    ],
+)
+def test_whatever_bears_on_the_routes_is_part_of_an_instances_identity(change):
+    fleet = tiny(capacity=None, fleet=[{"capacity": 2, "fixed_cost": 1}])
+    entries = gather([tiny(), tiny(**change), fleet, tiny(stop_names=list("abcdef"))], Settings())
+    assert len({entry.digest for entry in entries}) == len(entries) == 3
+
+
+def test_a_plain_instance_keeps_the_identity_that_version_1_gave_it():
+    assert gather([tiny()], Settings())[0].digest == "e82551b4459cacccb5dd"
 
 
 def test_changed_software_is_run_again(again, monkeypatch):
@@ -93,6 +115,10 @@ def test_a_study_file_has_paths_of_its_own_and_yields_to_flags(tmp_path, cli, ma
         ('instances = ["a.vrp"]', "nothing in"),
         ("instances = [", "no TOML"),
         ("format_version = 2", "newer qvrp"),
+        ('format_version = "1"', "without quotes"),
+        ("format_version = true", "whole number"),
+        ('task = "routing"', "tasks"),
+        ("sizes = [1]", "sizes"),
         ("seeds = 1", "at least one instance"),
     ],
 )

@@ -1,0 +1,1 @@
+"""From the counts of the ladder to hit rates, growth and matchups."""

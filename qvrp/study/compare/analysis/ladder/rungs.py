@@ -1,0 +1,85 @@
+"""Sorts the ladder's runs into rungs, on equal terms."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from qvrp.study.compare.analysis.ladder.hits import Hits, Scores
+from qvrp.study.compare.analysis.ladder.matchups import Field
+from qvrp.study.compare.design.settings import SUBPROBLEMS, Subproblem
+from qvrp.study.compare.storage.records import Count, Record, Run
+
+
+class Unfilled(Record):
+    """A rung for which ``instances`` gave no QUBO of that size with something to find."""
+
+    task: Subproblem
+    variables: int
+    instances: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Rung:
+    """``runs`` has one run of each method for each instance that counts."""
+
+    task: Subproblem
+    variables: int
+    runs: dict[str, list[Run]]
+
+    def counts(self, method: str) -> Iterator[tuple[str, Count]]:
+        for run in self.runs[method]:
+            yield from ((run.identity.instance, count) for count in run.counts)
+
+    def scores(self, *, repaired: bool) -> dict[str, Scores]:
+        return {
+            method: {
+                one.qubo: Hits(instance, one.repaired_hits if repaired else one.hits, one.shots)
+                for instance, one in self.counts(method)
+            }
+            for method in self.runs
+        }
+
+    def field(self, *, repaired: bool) -> Field:
+        return Field(self.task, self.variables, self.scores(repaired=repaired))
+
+
+def is_void(run: Run) -> bool:
+    """There was nothing to sample: no QUBO of the size, or no group for a control to keep."""
+    return run.identity.experiment == "ladder" and run.status == "ok" and not run.counts
+
+
+def rungs(runs: Sequence[Run]) -> Iterator[Rung]:
+    """Over the instances that all methods finished, so that none gains by failing on hard ones."""
+    for (task, variables), group in _grouped(runs).items():
+        done: dict[str, list[Run]] = defaultdict(list)
+        for run in group:
+            if run.status == "ok" and run.counts:
+                done[run.identity.backend].append(run)
+        spoilt = {
+            run.identity.instance
+            for run in group
+            if run.status != "ok" and run.identity.backend in done
+        }
+        kept = {
+            method: [run for run in own if run.identity.instance not in spoilt]
+            for method, own in done.items()
+        }
+        if any(kept.values()):
+            yield Rung(task, variables, {method: own for method, own in kept.items() if own})
+
+
+def unfilled(runs: Sequence[Run]) -> Iterator[Unfilled]:
+    for (task, variables), group in _grouped(runs).items():
+        filled = {run.identity.instance for run in group if not is_void(run)}
+        names = dict.fromkeys(run.identity.instance for run in group)
+        if lacking := tuple(name for name in names if name not in filled):
+            yield Unfilled(task=task, variables=variables, instances=lacking)
+
+
+def _grouped(runs: Sequence[Run]) -> dict[tuple[Subproblem, int], list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        if run.identity.experiment == "ladder":
+            groups[run.identity.options["task"], run.identity.options["variables"]].append(run)
+    order = sorted(groups, key=lambda key: (SUBPROBLEMS.index(key[0]), key[1]))
+    return {key: groups[key] for key in order}

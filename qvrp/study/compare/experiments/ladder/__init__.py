@@ -1,0 +1,1 @@
+"""The ladder: the same frozen QUBOs for all, at rising sizes, against exact targets."""

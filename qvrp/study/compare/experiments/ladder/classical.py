@@ -1,0 +1,64 @@
+"""The CPU time that the solver's own classical method takes to reach a QUBO's target."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from qvrp.pricing.labeling import LabelingPricer, elementary_heuristic
+from qvrp.qubo import PricingQubo, SeparationQubo
+from qvrp.qubo.selection.partition import Partition
+from qvrp.runtime.stop import Stop
+from qvrp.selection.cpsat import CpSatSelector
+from qvrp.separation.cpsat import CpSatSeparator
+from qvrp.separation.heuristics import HeuristicSeparator
+from qvrp.study.compare.experiments.ladder.freezing import Frozen
+from qvrp.study.compare.storage.records import Count
+
+_REPEATS = 3  # the fastest counts, since the first may load code
+
+#: Solves the subproblem, and gives the score of its best answer.
+Stage = Callable[[], float]
+
+
+def time_classical(frozen: Frozen, stop: Stop) -> Count:
+    """The heuristic, and then the exact method if that falls short; and the QUBO's building."""
+    stages = _stages(frozen, stop)
+    reached, seconds = _timed(lambda: any(stage() <= frozen.ceiling for stage in stages))
+    return Count(
+        qubo=frozen.digest,
+        shots=1,
+        hits=reached,
+        repaired_hits=reached,
+        cpu_seconds=seconds,
+        build_seconds=_timed(lambda: frozen.build().bqm)[1],
+    )
+
+
+def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    times = []
+    for _ in range(_REPEATS):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return result, min(times)
+
+
+def _stages(frozen: Frozen, stop: Stop) -> list[Stage]:
+    """Pricing and separation take on the whole subproblem, of which the QUBO holds a part."""
+    qubo = frozen.qubo
+    if isinstance(qubo, PricingQubo):
+        problem, exact = qubo.problem, LabelingPricer(stop)
+        heuristic = elementary_heuristic(exact.labeler, problem.customers + 1)
+        return [
+            lambda: problem.reduced_costs(heuristic.price(problem).routes[:1]).min(initial=0.0),
+            lambda: problem.reduced_costs(exact.price(problem).routes[:1]).min(initial=0.0),
+        ]
+    if isinstance(qubo, SeparationQubo):
+        support, quick = qubo.problem, HeuristicSeparator(stop, min_cuts=False)
+        return [
+            lambda: -support.violations(quick.separate(support)[:1]).max(initial=0.0),
+            lambda: -support.violations(CpSatSeparator(stop).separate(support)).max(initial=0.0),
+        ]
+    assert isinstance(qubo, Partition)
+    part = qubo.part.replace(known=())  # or it would start from the answer
+    return [lambda: part.true_costs([CpSatSelector(stop).select(part) or ()])[0]]
