@@ -13,15 +13,21 @@ from qvrp.runtime.errors import InputError
 if TYPE_CHECKING:
     from qvrp.study.census import QuboSize
 
-MODELS = ("slots", "domain-wall", "moves", "fractional", "rounded")
+MODELS = ("slots", "domain-wall", "moves", "window", "fractional", "rounded", "partition")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, shared.whole_number(1)
     add("files", nargs="+", metavar="FILE", help=shared.FILE_HELP)
     add("--model", choices=MODELS, default="slots", help="default: slots")
-    add("--round", type=count, default=1, metavar="N", help="of pricing or separation (default: 1)")
-    add("--variables", type=count, metavar="N", help="at most N, in moves, fractional or rounded")
+    add("--round", type=count, default=1, metavar="N", help="of a classical run (default: 1)")
+    add("--variables", type=count, metavar="N", help="at most N; not in slots or domain-wall")
+    add(
+        "--vehicle-type",
+        type=shared.whole_number(0),
+        metavar="K",
+        help="the type to price, by its place in the fleet (default: 0)",
+    )
     shared.add_penalty_argument(add)
     add("--seed", type=shared.whole_number(0), default=0, metavar="N", help="default: 0")
     add(
@@ -77,6 +83,8 @@ def _check_options(args: argparse.Namespace) -> None:
     slotted = args.model in ("slots", "domain-wall")
     if slotted and args.variables is not None:
         raise InputError(f"--variables does not apply: the instance fixes the size of {args.model}")
+    if args.vehicle_type is not None and args.model in ("fractional", "rounded", "partition"):
+        raise InputError(f"--vehicle-type does not apply: {args.model} holds the whole fleet")
     if not slotted and args.penalty is not None:
         raise InputError(f"--penalty does not apply: {args.model} chooses its own weights")
 
@@ -113,9 +121,10 @@ def _measure(args: argparse.Namespace, path: str) -> "QuboSize":
             penalty=args.penalty or "tight",
             seed=args.seed,
             time_limit=args.time_limit,
+            vehicle=args.vehicle_type or 0,
         )
     if args.output:
-        stored = StoredQubo.of(qubo, args.model, name)
+        stored = StoredQubo.of(qubo, args.model, name, instance.depots)
         for output in args.output:
             write_atomically(output, exporter(output)(stored))
             logging.getLogger("qvrp").info("wrote %s", output)

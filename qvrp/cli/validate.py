@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model",
         action="append",
         metavar="M",
-        help="slots, domain-wall, moves, fractional, rounded, or your own as FILE.py:CLASS or "
-        "MODULE:CLASS; may be repeated (default: our five)",
+        help="slots, domain-wall, moves, window, fractional, rounded, partition, or your own as "
+        "FILE.py:CLASS or MODULE:CLASS; may be repeated (default: all of ours)",
     )
     shared.add_penalty_argument(add)
     add(

@@ -7,9 +7,14 @@ import numpy as np
 
 from qvrp.pricing import Priced
 from qvrp.problem import Instance, PricingProblem, Route
-from qvrp.qubo import pricing_qubo
-from qvrp.qubo.pricing.moves import Moves, starting_routes
-from qvrp.qubo.pricing.sizes import count_variables
+from qvrp.problem.arrays import RouteTable, to_routes
+from qvrp.problem.network import Network
+from qvrp.qubo import WHOLE_MODELS, pricing_qubo
+from qvrp.qubo.model import distinct_rows
+from qvrp.qubo.pricing.local import LocalModel, starting_routes
+from qvrp.qubo.pricing.moves import Moves
+from qvrp.qubo.pricing.sizes import count_variables, require_expressible
+from qvrp.qubo.pricing.window import Window
 from qvrp.qubo.sampling import Sampling
 from qvrp.runtime.errors import InputError
 from qvrp.runtime.stop import Stop
@@ -22,6 +27,8 @@ if TYPE_CHECKING:
 # Fruitless QUBOs before the sampler gives up.
 _PATIENCE_PER_CUSTOMER, _MOST_PATIENCE = 8, 504
 
+_NEAR_MISSES = 8  # kept from a fruitless job, for each of its QUBOs
+
 
 class SampledPricer:
     """`auto` means `moves` at the size that the back end prefers. It never proves a floor."""
@@ -29,57 +36,55 @@ class SampledPricer:
     def __init__(
         self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
-        self._sampling = Sampling(backend, "pricing", options.seed, tally, stop, thrifty=thrifty)
+        self._sampling = Sampling(backend, "pricing", options, tally, stop, thrifty=thrifty)
         self._model = "moves" if options.pricing_model == "auto" else options.pricing_model
         self._penalty = options.penalty
         tally.model = self._model
 
     def check_fits(self, instance: Instance) -> None:
-        """Refuse a forced model that the back end cannot take."""
-        if self._model == "moves":
+        """Refuse a forced model that cannot express the instance, or outgrows the back end."""
+        if self._model not in WHOLE_MODELS:
             return
-        backend = self._sampling.backend
-        variables = count_variables(self._model, instance.loads, instance.load_limit)
-        if not self._sampling.fits(variables):
-            raise InputError(
-                f"the {self._model} model of this instance has {variables} variables, but "
-                f"{backend.spec} takes at most {backend.max_variables}; try --pricing-model auto "
-                "or moves, which fit any back end, or a larger back end such as neal"
-            )
-        first = PricingProblem.model_validate(
-            {
-                "arc_costs": instance.distances,
-                "demands": instance.loads,
-                "capacity": instance.load_limit,
-            }
-        )
-        _ = pricing_qubo(self._model, first, penalty=self._penalty).bqm  # or too large to build
+        backend, network = self._sampling.backend, Network.of(instance)
+        problems = map(network.pricing_problem, range(len(network.vehicles)))
+        for problem in filter(_has_routes, problems):
+            require_expressible(self._model, problem)
+            variables = count_variables(self._model, problem.demands, problem.capacity)
+            if not self._sampling.fits(variables):
+                raise InputError(
+                    f"the {self._model} model of this instance has {variables} variables, but "
+                    f"{backend.spec} takes at most {backend.max_variables}; try --pricing-model "
+                    "auto or moves, which fit any back end, or a larger back end such as neal"
+                )
+            _ = pricing_qubo(self._model, problem, penalty=self._penalty).bqm  # or too large
 
     def price(self, problem: PricingProblem) -> Priced:
-        if not self._sampling.active:
+        if not (self._sampling.active and _has_routes(problem)):
             return Priced([])
-        costs = self._walk(problem) if self._model == "moves" else self._sample_whole(problem)
+        costs = self._sample_whole(problem) if self._model in WHOLE_MODELS else self._walk(problem)
         improving = [route for route, cost in costs.items() if cost < -problem.tolerance]
         return Priced(sorted(improving, key=costs.__getitem__))
 
     def _sample_whole(self, problem: PricingProblem) -> dict[Route, float]:
         qubos = (pricing_qubo(model, problem, penalty=self._penalty) for model in [self._model])
-        return _score(problem, self._sampling.answers(qubos, whole=True))
+        routes = list(chain.from_iterable(self._sampling.answers(qubos, whole=True)))
+        return dict(zip(routes, problem.reduced_costs(routes).tolist(), strict=True))
 
     def _walk(self, problem: PricingProblem) -> dict[Route, float]:
-        """Edit good routes until a batch improves. Near misses become the next routes to edit."""
+        """Vary good routes until a batch improves. Near misses become the next routes to vary."""
         sampling = self._sampling
+        model: type[LocalModel] = Moves if self._model == "moves" else Window
         variables = sampling.backend.preferred_variables
         patience = min(_MOST_PATIENCE, _PATIENCE_PER_CUSTOMER * problem.customers)
         costs: dict[Route, float] = {}
         edited: set[frozenset[int]] = set()
-        for size in sampling.batches(patience):
+        for size in sampling.batches(patience, problem.vehicle):
             bases = self._next_bases(problem, size, costs, edited)
-            qubos = (
-                Moves.around(problem, base, variables=variables, seed=sampling.seed())
+            drawn = sampling.draw(
+                model.around(problem, base, variables=variables, seed=sampling.seed())
                 for base in bases
             )
-            costs |= _score(problem, sampling.answers(qubos))
+            costs |= _best(problem, [qubo.routes(bits) for qubo, bits in drawn])
             if min(costs.values(), default=0.0) < -problem.tolerance:
                 break
         return costs
@@ -107,8 +112,20 @@ class SampledPricer:
         return list(islice(chain(bases, cycle(known)), count))
 
 
-def _score(problem: PricingProblem, answers: list[list[Route]]) -> dict[Route, float]:
-    """The exact reduced cost of each distinct feasible route."""
-    routes = list(dict.fromkeys(chain.from_iterable(answers)))
-    costs = problem.reduced_costs(routes).tolist()
-    return {route: cost for route, cost in zip(routes, costs, strict=True) if cost < np.inf}
+def _has_routes(problem: PricingProblem) -> bool:
+    """False for a vehicle type that can serve nobody."""
+    return bool((problem.arc_costs[0, 1:] < np.inf).any())
+
+
+def _best(problem: PricingProblem, tables: list[RouteTable]) -> dict[Route, float]:
+    """The exact reduced costs of all the improving routes, or else of the nearest misses."""
+    width = max((table.shape[1] for table in tables), default=2)
+    merged, at = np.zeros((sum(map(len, tables)), width), np.int16), 0
+    for table in tables:
+        merged[at : (at := at + len(table)), : table.shape[1]] = table
+    merged = distinct_rows(merged)
+    merged = merged[problem.demands.take(merged).sum(axis=1) <= problem.capacity]
+    costs = problem.reduced_costs(merged)
+    wanted = np.count_nonzero(costs < -problem.tolerance) or _NEAR_MISSES * len(tables)
+    best = np.argsort(costs, kind="stable")[: min(wanted, np.count_nonzero(costs < np.inf))]
+    return dict(zip(to_routes(merged[best]), costs[best].tolist(), strict=True))

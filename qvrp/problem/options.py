@@ -17,7 +17,7 @@ class Options(BaseModel):
     pricing_backend: Any = None
     separation_backend: Any = None
     selection_backend: Any = None
-    pricing_model: Literal["auto", "slots", "domain-wall", "moves"] = "auto"
+    pricing_model: Literal["auto", "slots", "domain-wall", "moves", "window"] = "auto"
     separation_model: Literal["auto", "fractional", "rounded"] = "auto"
     penalty: Literal["paper", "tight"] | float = "tight"
     exact_pricer: Literal["labeling", "cpsat"] = "labeling"

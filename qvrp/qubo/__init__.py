@@ -15,7 +15,8 @@ __all__ = [
     "separation_qubo",
 ]
 
-PRICING_MODELS = ("slots", "domain-wall", "moves")
+PRICING_MODELS = ("slots", "domain-wall", "moves", "window")
+WHOLE_MODELS = ("slots", "domain-wall")  # whose size the instance dictates
 SEPARATION_MODELS = ("fractional", "rounded")
 SELECTION_MODELS = ("partition",)
 
@@ -30,13 +31,17 @@ def pricing_qubo(
 ) -> PricingQubo:
     """Build a pricing model by name.
 
-    `moves` has at most ``variables`` variables, chosen by ``seed``. `slots` and `domain-wall` have
-    the size that the problem dictates, and weigh their constraints by ``penalty``.
+    `moves` and `window` have at most ``variables`` variables, chosen by ``seed``. `slots` and
+    `domain-wall` have the size that the problem dictates, and weigh constraints by ``penalty``.
     """
     if model == "moves":
         from qvrp.qubo.pricing.moves import Moves
 
         return Moves.around(problem, variables=variables, seed=seed)
+    if model == "window":
+        from qvrp.qubo.pricing.window import Window
+
+        return Window.around(problem, variables=variables, seed=seed)
     if model == "slots":
         from qvrp.qubo.pricing.slots import Slots
 
@@ -67,7 +72,7 @@ def selection_qubo(
     model: str, problem: SelectionProblem, *, variables: int | None = None, seed: int = 0
 ) -> SelectionQubo:
     """Build a selection model by name, over at most ``variables`` routes chosen by ``seed``."""
-    if model in ("partition", "auto"):
+    if model == "partition":
         from qvrp.qubo.selection.partition import Partition
 
         return Partition.around(problem, variables=variables, seed=seed)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qvrp.problem import PricingProblem, Route, SelectionProblem, SeparationProblem
 from qvrp.problem.arrays import Bools, Floats
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 Answers = TypeVar("Answers")
+Cell = TypeVar("Cell", bound=np.generic)
+
+#: What costs so many times more than the answer at hand stands for "forbidden", and gets no
+#: variable in a model of a neighbourhood. Beside it, floats would lose the other costs.
+BIG_M = 1e5
 
 
 class Qubo(ABC, Generic[Answer, Answers]):
@@ -78,14 +84,14 @@ class Qubo(ABC, Generic[Answer, Answers]):
         if not repair and bits.size:
             counted = self._constraints.energies((bits.view(np.int8), self.bqm.variables)) < 0.5
         if counted.any():
-            scores[counted] = self._scores(bits[counted])
+            scores[counted] = self._scores(bits[counted], repair)
         return scores
 
     @cached_property
     def _constraints(self) -> "dimod.BinaryQuadraticModel":
         return self.constraints()
 
-    def _scores(self, bits: Bools) -> Floats:
+    def _scores(self, bits: Bools, repair: bool) -> Floats:
         """A model overrides this where it can decode all rows at once."""
         rows, places = np.unique(bits, axis=0, return_inverse=True)
         values = [self._answer_scores(self.decode(row[None])).min(initial=np.inf) for row in rows]
@@ -103,8 +109,8 @@ class Qubo(ABC, Generic[Answer, Answers]):
 class PricingQubo(Qubo[Route, list[Route]]):
     """An answer is an elementary route, and its true cost is its reduced cost.
 
-    The empty route costs 0 and is never decoded. A model that leaves capacity to its soft term
-    also covers overloaded routes, which then cost what they would in a large enough vehicle.
+    The empty route costs 0 and is never decoded. A model of a neighbourhood, or with a soft term,
+    may also cover routes that are overloaded, late or too long, at what they would otherwise cost.
     """
 
     problem: PricingProblem
@@ -135,10 +141,15 @@ class SelectionQubo(Qubo[Choice, list[Choice]]):
         return self.problem.true_costs(answers)
 
 
+AnyQubo = PricingQubo | SeparationQubo | SelectionQubo
+
+
 def read_bits(samples: Any, labels: Sequence[Any]) -> Bools:
     """Samples of bits or spins, with the variables in any order, as columns for ``labels``."""
     import dimod
 
+    if isinstance(samples, dimod.SampleSet) and samples.variables == labels:
+        return np.asarray(samples.record["sample"] > 0)
     try:
         values, found = dimod.as_samples(samples)
         if not len(values):
@@ -151,24 +162,25 @@ def read_bits(samples: Any, labels: Sequence[Any]) -> Bools:
         raise InputError(f"the samples cannot be read: {error}") from None
 
 
-def distinct_rows(bits: Bools) -> Bools:
+def distinct_rows(rows: NDArray[Cell]) -> NDArray[Cell]:
     """Each row once, in the order of first appearance."""
-    if not bits.size:
-        return bits[:1]
-    packed = np.ascontiguousarray(np.packbits(bits, axis=1))
-    _, first = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)
-    return bits[np.sort(first)]
+    if not rows.size:
+        return rows[:1]
+    packed = np.ascontiguousarray(rows)
+    distinct = dict.fromkeys(packed.view(f"V{packed[0].nbytes}").ravel().tolist())
+    return np.frombuffer(bytearray().join(distinct), rows.dtype).reshape(len(distinct), -1)
 
 
 def dense_bqm(linear: Floats, pairs: Floats, offset: float = 0.0) -> "dimod.BinaryQuadraticModel":
     """A BQM on 0..n-1 with the energy ``offset + linear @ x + x @ pairs @ x``."""
     import dimod
 
-    upper = np.triu(pairs + pairs.T, 1)
-    rows, columns = np.nonzero(upper)
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(
-        linear + pairs.diagonal(), (rows, columns, upper[rows, columns]), offset, "BINARY"
-    )
+    bqm, couplings = dimod.BinaryQuadraticModel("BINARY"), np.array(pairs, np.float64)
+    bqm.add_linear_from_array(linear + couplings.diagonal())
+    couplings.flat[:: len(couplings) + 1] = 0.0
+    bqm.add_quadratic_from_dense(couplings)
+    bqm.offset = offset
+    return bqm
 
 
 def form_bqm(form: Floats) -> "dimod.BinaryQuadraticModel":

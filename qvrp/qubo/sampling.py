@@ -14,6 +14,7 @@ from qvrp.runtime.tally import Tally
 from qvrp_backends import CapReachedError
 
 if TYPE_CHECKING:
+    from qvrp.problem.options import Options
     from qvrp_backends import Backend
 
 Answers = TypeVar("Answers")
@@ -29,6 +30,8 @@ _THRIFTY_READS = 24
 _THRIFTY_BATCH = {"classical": 1, "simulated": 2, "hardware": 8}
 _FIRST_BATCH = 8
 
+_TIRING, _HEARTENING, _LEAST_SHARE = 1 / 4, 1.25, 1 / 64
+
 _log = logging.getLogger("qvrp")
 
 
@@ -36,11 +39,20 @@ class Sampling:
     """Seeds, batches and counts the QUBOs of one kind of subproblem, and absorbs failures."""
 
     def __init__(
-        self, backend: "Backend", task: str, seed: int, tally: Tally, stop: Stop, *, thrifty: bool
+        self,
+        backend: "Backend",
+        task: str,
+        options: "Options",
+        tally: Tally,
+        stop: Stop,
+        *,
+        thrifty: bool,
     ) -> None:
         self.backend = backend
-        self.rng = np.random.default_rng([seed, *task.encode()])
+        self.rng = np.random.default_rng([options.seed, *task.encode()])
         self._task, self._tally, self._stop, self._thrifty = task, tally, stop, thrifty
+        self._tires = options.heuristics == "off"
+        self._shares: dict[int, float] = {}
 
     @property
     def active(self) -> bool:
@@ -52,17 +64,26 @@ class Sampling:
     def seed(self) -> int:
         return int(self.rng.integers(2**31))
 
-    def batches(self, patience: int) -> Iterator[int]:
+    def batches(self, patience: int, kind: int = 0) -> Iterator[int]:
         """How many QUBOs each job holds while nothing is found: doubling, ``patience`` in all.
 
         Without thrift the sizes are the same for every back end, so that comparisons are fair.
+
+        A tree without heuristics asks in vain at the end of each of its many rounds. So there a
+        call that uses up its patience leaves less of it to the next of its ``kind``, and one that
+        the caller breaks off leaves more.
         """
+        share = self._shares.get(kind, 1.0)
+        self._shares[kind] = min(1.0, share * _HEARTENING)
+        if self._tires:
+            patience = min(patience, max(_FIRST_BATCH, round(share * patience)))
         if self._thrifty:
             patience = _THRIFTY_BATCH[self.backend.kind]
         size = _FIRST_BATCH
         while patience > 0 and self.active:
             yield min(size, patience)
             patience, size = patience - size, 2 * size
+        self._shares[kind] = max(_LEAST_SHARE, share * _TIRING)
 
     def answers(self, qubos: Iterable[Qubo[Any, Answers]], *, whole: bool = False) -> list[Answers]:
         """Sample the QUBOs as one job and decode each. After a failure there are no answers."""
@@ -91,10 +112,10 @@ class Sampling:
                 hints=[qubo.hints() for qubo in batch],
             )
             drawn = [
-                (qubo, read_bits(samples, list(qubo.bqm.variables)))
+                (qubo, read_bits(samples, qubo.bqm.variables))
                 for qubo, samples in zip(batch, samplesets, strict=True)
             ]
-            count = sum(int(samples.record.num_occurrences.sum()) for samples in samplesets)
+            count = sum(int(samples.record["num_occurrences"].sum()) for samples in samplesets)
         except CapReachedError as error:
             self._drop(str(error))
             return []

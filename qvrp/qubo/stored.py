@@ -1,36 +1,28 @@
 """The JSON form of a QUBO. It holds all that decoding needs, so no instance file is read again."""
 
 import json
-import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+from operator import is_
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from qvrp.problem import PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Bools
 from qvrp.problem.frozen import explain
-from qvrp.qubo import SEPARATION_MODELS, PricingQubo, SeparationQubo, pricing_qubo
-from qvrp.qubo.model import read_bits
-from qvrp.qubo.pricing.edits import Edit
-from qvrp.qubo.pricing.moves import Moves
+from qvrp.qubo.decoders import Decoder, decoder_fields
+from qvrp.qubo.model import AnyQubo, read_bits
+from qvrp.qubo.plain import LATER_FIELDS
+from qvrp.qubo.plain import plain_fields as plain_fields
+from qvrp.qubo.plain import pricing_problem as pricing_problem
+from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import dimod
 
-FORMAT_VERSION = 1
-
-
-class Decoded(NamedTuple):
-    """A route with its reduced cost, or a set with the slack of its rounded capacity cut.
-
-    A negative value means an improving route or a violated cut.
-    """
-
-    customers: tuple[int, ...]
-    value: float
+FORMAT_VERSIONS = (1, 2)
+_LATER_MODELS = ("window", "partition")
 
 
 class _Part(BaseModel):
@@ -42,48 +34,39 @@ class _Variable(_Part):
     meaning: str
 
 
-class _Decoder(_Part):
-    """What the model chose, and the subproblem does not tell.
-
-    `moves` has a ``base`` route and an edit for each variable. In the separation models a customer
-    is in S when all the variables that it ``needs`` are 1; one that is not listed never is.
-    """
-
-    base: Route = ()
-    edits: tuple[tuple[int, int, Route], ...] = ()
-    needs: dict[int, tuple[int, ...]] = {}
-
-
 class StoredQubo(_Part):
     """An exported model. ``quadratic`` holds two positions in ``variables`` and a coefficient."""
 
     format: Literal["qvrp-qubo"]
-    format_version: Literal[1]
-    model: Literal["slots", "domain-wall", "moves", "fractional", "rounded"]
+    format_version: Literal[1, 2]
+    model: Literal["slots", "domain-wall", "moves", "window", "fractional", "rounded", "partition"]
     instance: str
     variables: tuple[_Variable, ...]
     offset: float
     linear: tuple[float, ...]
     quadratic: tuple[tuple[int, int, float], ...]
     problem: dict[str, Any]
-    decoder: _Decoder
+    decoder: Decoder
 
     @classmethod
-    def of(cls, qubo: PricingQubo | SeparationQubo, model: str, instance: str) -> Self:
+    def of(cls, qubo: AnyQubo, model: str, instance: str, depots: int = 1) -> Self:
+        """In version 1, which older releases read, unless it needs what only version 2 has."""
+        problem = plain_fields(qubo.part if isinstance(qubo, Partition) else qubo.problem)
+        later = model in _LATER_MODELS or depots > 1 or problem.keys() & LATER_FIELDS
         bqm = labelled(qubo.bqm)
         linear, quadratic, offset = bqm.to_numpy_vectors(list(bqm.variables), sort_indices=True)
         named = zip(bqm.variables, qubo.meanings(), strict=True)
         fields = {
             "format": "qvrp-qubo",
-            "format_version": FORMAT_VERSION,
+            "format_version": 2 if later else 1,
             "model": model,
             "instance": instance,
             "variables": [{"label": label, "meaning": meaning} for label, meaning in named],
             "offset": offset,
             "linear": linear.tolist(),
             "quadratic": list(zip(*(column.tolist() for column in quadratic), strict=True)),
-            "problem": plain_fields(qubo.problem),
-            "decoder": _decoder_of(qubo),
+            "problem": problem,
+            "decoder": decoder_fields(qubo) | {"first_customer": depots},
         }
         return cls.model_validate(fields)
 
@@ -96,8 +79,19 @@ class StoredQubo(_Part):
             raise ValueError("a quadratic term must name two different variables")
         return self
 
-    @cached_property
+    @property
     def bqm(self) -> "dimod.BinaryQuadraticModel":
+        # A copy with other coefficients inherits the cache, so the cache names its sources.
+        sources = self.variables, self.linear, self.quadratic, self.offset
+        if not all(map(is_, sources, self._cache.get("sources", [None]))):
+            self._cache.update(sources=sources, bqm=self._build())
+        return self._cache["bqm"]
+
+    @cached_property
+    def _cache(self) -> dict[str, Any]:
+        return {}
+
+    def _build(self) -> "dimod.BinaryQuadraticModel":
         import dimod
 
         labels = [variable.label for variable in self.variables]
@@ -107,12 +101,13 @@ class StoredQubo(_Part):
         bqm.offset = self.offset
         return bqm
 
-    def decode(self, samples: Any) -> list[Decoded]:
+    def decode(self, samples: Any) -> list[Any]:
         """The distinct feasible answers among the samples, scored exactly, the best first.
 
         Samples are a ``dimod.SampleSet``, dicts by label, or rows in the order of ``variables``.
+        An answer is a ``DecodedSolution`` for selection, and else a ``Decoded``.
         """
-        return self._decode(self._bits(samples))
+        return self.decoder.decode(self.model, self.problem, self._bits(samples))
 
     def _bits(self, samples: Any) -> Bools:
         import dimod
@@ -130,33 +125,6 @@ class StoredQubo(_Part):
             labels = list(range(len(labels)))
         return read_bits((values, found), labels)
 
-    def _decode(self, bits: Bools) -> list[Decoded]:
-        if self.model in SEPARATION_MODELS:
-            support = SeparationProblem(**self.problem)
-            sets = np.zeros((len(bits), len(support.demands)), np.bool_)
-            for customer, needed in self.decoder.needs.items():
-                sets[:, customer] = bits[:, needed].all(axis=1)
-            sets = np.unique(sets[sets.any(axis=1)], axis=0)
-            answers = [tuple(np.flatnonzero(flags).tolist()) for flags in sets]
-            values = 0.0 - support.violations(sets)
-        else:
-            problem = pricing_problem(self.problem)
-            answers = self._pricing_model(problem).decode(bits)
-            values = problem.reduced_costs(answers)
-        found = map(Decoded, answers, values.tolist())
-        return sorted((one for one in found if one.value < math.inf), key=lambda one: one[::-1])
-
-    def _pricing_model(self, problem: PricingProblem) -> PricingQubo:
-        if self.model == "moves":
-            qubo: PricingQubo = Moves(
-                problem, self.decoder.base, [Edit(*edit) for edit in self.decoder.edits]
-            )
-        else:
-            qubo = pricing_qubo(self.model, problem)
-        if len(qubo.meanings()) != len(self.variables):
-            raise ValueError("the variables are not those of the problem")
-        return qubo
-
 
 def parse_qubo(text: str) -> StoredQubo:
     try:
@@ -165,8 +133,8 @@ def parse_qubo(text: str) -> StoredQubo:
         raise InputError(f"this is not JSON: {error}") from None
     if not isinstance(fields, dict) or fields.get("format") != "qvrp-qubo":
         raise InputError("this is not a QUBO that qvrp exported")
-    if (version := fields.get("format_version")) != FORMAT_VERSION:
-        raise InputError(f"the format version is {version!r}; this qvrp reads {FORMAT_VERSION}")
+    if (version := fields.get("format_version")) not in FORMAT_VERSIONS:
+        raise InputError(f"the format version is {version!r}; this qvrp reads 1 and 2")
     try:
         stored = StoredQubo.model_validate(fields)
         # A file whose parts do not fit together fails here, and not after the sampling is paid for.
@@ -182,33 +150,3 @@ def labelled(bqm: "dimod.BinaryQuadraticModel") -> "dimod.BinaryQuadraticModel":
     """A copy in which numbered variables have names, as LP files need."""
     names = {v: f"v_{v}" for v in bqm.variables if not isinstance(v, str)}
     return bqm.relabel_variables(names, inplace=False)
-
-
-def plain_fields(problem: PricingProblem | SeparationProblem) -> dict[str, Any]:
-    """The fields as strict JSON has them: a forbidden arc costs null; empty tables are left out."""
-    fields = {name: value for name, value in problem.model_dump(mode="json").items() if value != []}
-    if isinstance(problem, PricingProblem):
-        costs = problem.arc_costs.astype(object)
-        costs[~problem.allowed] = None
-        fields["arc_costs"] = costs.tolist()
-    return fields
-
-
-def pricing_problem(fields: dict[str, Any]) -> PricingProblem:
-    """Undoes ``plain_fields``."""
-    costs = [[math.inf if cost is None else cost for cost in row] for row in fields["arc_costs"]]
-    return PricingProblem(**fields | {"arc_costs": costs})
-
-
-def _decoder_of(qubo: PricingQubo | SeparationQubo) -> _Decoder:
-    if isinstance(qubo, Moves):
-        return _Decoder(base=qubo.base, edits=tuple(qubo.edits))
-    if isinstance(qubo, PricingQubo):
-        return _Decoder()
-    count = qubo.bqm.num_variables
-    # The first row has every variable on, and each further row all but one.
-    sets = np.array([qubo.decode(row[None])[0] for row in ~np.eye(count + 1, count, -1, np.bool_)])
-    needs = {
-        v: tuple(np.flatnonzero(~sets[1:, v]).tolist()) for v in np.flatnonzero(sets[0]).tolist()
-    }
-    return _Decoder(needs=needs)

@@ -24,6 +24,7 @@ def validation_summary(result: Validation) -> str:
         *aligned([_HEAD, *rows], left=len(_HEAD)),
         "",
     ]
+    lines += [f"skipped: {reason}" for reason in result.skipped.values()]
     if any(check.shifted for check in result.checks):
         lines.append(_SHIFTED)
     for check in result.checks:

@@ -28,7 +28,7 @@ class SampledSelector:
     def __init__(
         self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
-        self._sampling = Sampling(backend, "selection", options.seed, tally, stop, thrifty=thrifty)
+        self._sampling = Sampling(backend, "selection", options, tally, stop, thrifty=thrifty)
         tally.model = "partition"
 
     def select(self, problem: SelectionProblem) -> Choice | None:

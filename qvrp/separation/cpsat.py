@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -32,9 +33,7 @@ class CpSatSeparator:
 
         model = cp_model.CpModel()
         inside = {v: model.new_bool_var("") for v in range(1, problem.customers + 1)}
-        needed = model.new_int_var(0, -(-int(problem.demands.sum()) // problem.capacity), "")
-        load = cp_model.LinearExpr.weighted_sum(list(inside.values()), problem.demands[1:].tolist())
-        model.add(load >= (needed - 1) * problem.capacity + 1)
+        needed = _vehicles_needed(model, inside, problem)
 
         left_side = _touches if problem.form == "route" else _crossings
         violation = _VEHICLE * needed - sum(
@@ -51,6 +50,25 @@ class CpSatSeparator:
         )
         self._stop.check()  # an empty answer must mean that no cut is violated
         return problem.violated(np.array(met, np.bool_).reshape(len(met), len(problem.demands)))
+
+
+def _vehicles_needed(
+    model: "cp_model.CpModel", inside: dict[int, "cp_model.IntVar"], problem: SeparationProblem
+) -> "cp_model.LinearExpr":
+    """One more than the vehicles that the set's demand overfills, the largest taken first."""
+    from ortools.sat.python import cp_model
+
+    *listed, last = problem.capacities or (problem.capacity,)
+    filled = [model.new_bool_var("") for _ in listed]
+    further = model.new_int_var(0, min(int(problem.demands.sum()) // last, _VEHICLE), "")
+    for larger, smaller in pairwise(filled):
+        model.add_implication(smaller, larger)
+    if filled:
+        model.add(further == 0).only_enforce_if(~filled[-1])
+    weighted = cp_model.LinearExpr.weighted_sum
+    load = weighted(list(inside.values()), problem.demands[1:].tolist())
+    model.add(load >= weighted([*filled, further], [*listed, last]) + 1)
+    return cp_model.LinearExpr.sum([*filled, further]) + 1
 
 
 def _touches(

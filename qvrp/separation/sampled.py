@@ -27,7 +27,7 @@ class SampledSeparator:
     def __init__(
         self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
-        self._sampling = Sampling(backend, "separation", options.seed, tally, stop, thrifty=thrifty)
+        self._sampling = Sampling(backend, "separation", options, tally, stop, thrifty=thrifty)
         self._model = "rounded" if options.separation_model == "auto" else options.separation_model
         tally.model = self._model
 

@@ -5,16 +5,29 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from qvrp.problem import Instance, PricingProblem
-from qvrp.qubo import PRICING_MODELS, PricingQubo, SeparationQubo, pricing_qubo, separation_qubo
+from qvrp.problem import Instance, PricingProblem, Solution
+from qvrp.problem.arrays import to_table
+from qvrp.problem.network import Network
+from qvrp.qubo import (
+    SELECTION_MODELS,
+    SEPARATION_MODELS,
+    WHOLE_MODELS,
+    pricing_qubo,
+    selection_qubo,
+    separation_qubo,
+)
+from qvrp.qubo.model import AnyQubo
 from qvrp.qubo.pricing.blocks import Census
 from qvrp.qubo.pricing.penalties import Penalty
+from qvrp.qubo.pricing.sizes import require_expressible
 from qvrp.qubo.pricing.slot_model import SlotModel
-from qvrp.runtime.errors import InputError
+from qvrp.qubo.pricing.window import Window
+from qvrp.qubo.selection.partition import Partition
+from qvrp.runtime.errors import InputError, Interrupted
 
 
 class QuboSize(BaseModel):
-    """Coefficients are given by magnitude, and zeros do not count. Only slot models have one P."""
+    """Coefficients are given by magnitude, and zeros do not count. Some models have one P."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -37,28 +50,60 @@ def qubo_of_round(
     penalty: Penalty,
     seed: int,
     time_limit: float,
-) -> PricingQubo | SeparationQubo:
-    """The model of the pricing or separation round ``number``, from 1, of a classical run."""
-    if model not in PRICING_MODELS:
+    vehicle: int = 0,
+) -> AnyQubo:
+    """The model of round ``number``, from 1, of a classical run. Pricing is for one type."""
+    if model in SEPARATION_MODELS:
         support = _recorded(instance, "separation", number, seed, time_limit)
         return separation_qubo(model, support, variables=variables, seed=seed)
-    if number == 1:
-        problem = first_round(instance)
-    else:
-        problem = _recorded(instance, "pricing", number, seed, time_limit).problem
+    if model in SELECTION_MODELS:
+        routes = _recorded(instance, "selection", number, seed, time_limit)
+        return selection_qubo(model, routes, variables=variables, seed=seed)
+    problem = first_round(instance, vehicle)
+    if model in WHOLE_MODELS:
+        require_expressible(model, problem)
+    if number > 1:
+        problem = _recorded(instance, "pricing", number, seed, time_limit, vehicle)
     return pricing_qubo(model, problem, variables=variables, seed=seed, penalty=penalty)
 
 
-def first_round(instance: Instance) -> PricingProblem:
-    """With single-customer routes alone, each price is a round trip, and no LP is needed."""
-    prices = instance.distances[0] + instance.distances[:, 0]
-    arc_costs = instance.distances - (prices[:, None] + prices) / 2
+def first_round(instance: Instance, vehicle: int = 0) -> PricingProblem:
+    """With single-customer routes alone, each price is the cheapest of them, and no LP is needed.
+
+    A customer that has no such route is priced like the dearest that has.
+    """
+    network = Network.of(instance)
+    if vehicle >= len(network.vehicles):
+        raise InputError(
+            f"there is no vehicle type {vehicle}: the last is {len(network.vehicles) - 1}"
+        )
+    singles = to_table([(customer,) for customer in range(1, network.customers + 1)])
+    problems = map(network.pricing_problem, range(len(network.vehicles)))
+    prices = np.append(0.0, np.min([each.reduced_costs(singles) for each in problems], axis=0))
+    prices[prices == np.inf] = prices.max(where=prices < np.inf, initial=0.0)
+    arc_costs = network.vehicles[vehicle].costs - (prices[:, None] + prices) / 2
     np.fill_diagonal(arc_costs, np.inf)
-    loads = {"demands": instance.loads, "capacity": instance.load_limit}
-    return PricingProblem.model_validate({"arc_costs": arc_costs, "prices": prices, **loads})
+    if (arc_costs[0] == np.inf).all():
+        raise InputError(f"{instance.vehicle_label(vehicle)} can serve no customer")
+    return network.pricing_problem(vehicle, arc_costs=arc_costs, prices=prices)
 
 
-def size_of(qubo: PricingQubo | SeparationQubo, name: str) -> QuboSize:
+def good_solution(instance: Instance, seed: int, time_limit: float) -> Solution | None:
+    """What a classical run knows after its root, for selection models to start from."""
+    from qvrp.search.api import solve
+
+    try:
+        result = solve(instance, backend="none", root_only=True, seed=seed, time_limit=time_limit)
+    except Interrupted:
+        raise KeyboardInterrupt from None
+    return (
+        Solution(routes=result.routes, route_vehicles=result.route_vehicles)
+        if result.routes
+        else None
+    )
+
+
+def size_of(qubo: AnyQubo, name: str) -> QuboSize:
     """Slot models are counted without being built."""
     census = qubo.census() if isinstance(qubo, SlotModel) else Census.of_bqm(qubo.bqm)
     return QuboSize(
@@ -69,21 +114,32 @@ def size_of(qubo: PricingQubo | SeparationQubo, name: str) -> QuboSize:
         density=census.density,
         smallest_coefficient=census.smallest,
         largest_coefficient=census.largest,
-        penalty=qubo.penalty if isinstance(qubo, SlotModel) else None,
+        penalty=qubo.penalty if isinstance(qubo, SlotModel | Window | Partition) else None,
     )
 
 
-def _recorded(instance: Instance, kind: str, number: int, seed: int, time_limit: float) -> Any:
-    from qvrp.search.subproblems import record
+def _recorded(
+    instance: Instance, kind: str, number: int, seed: int, time_limit: float, vehicle: int = 0
+) -> Any:
+    from qvrp.search.subproblems import Subproblems, record
 
+    def rounds_of(run: Subproblems) -> list[Any]:
+        if kind == "pricing":
+            return [each.problem for each in run.pricing if each.problem.vehicle == vehicle]
+        return list(getattr(run, kind))
+
+    known = None
+    if kind == "selection":
+        time_limit /= 2
+        known = good_solution(instance, seed, time_limit)
     run = record(
         instance,
         seed=seed,
         cuts=True,
         time_limit=time_limit,
-        enough=lambda so_far: len(getattr(so_far, kind)) >= number,
+        known=known,
+        enough=lambda so_far: len(rounds_of(so_far)) >= number,
     )
-    rounds = getattr(run, kind)
-    if number > len(rounds):
+    if number > len(rounds := rounds_of(run)):
         raise InputError(f"there is no {kind} round {number}: the run had {len(rounds)}")
     return rounds[number - 1]

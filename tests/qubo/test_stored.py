@@ -138,7 +138,7 @@ def test_bad_samples_are_refused(fixtures, samples, message):
     ("changes", "message"),
     [
         ({"format": "other"}, "not a QUBO"),
-        ({"format_version": 2}, "version is 2"),
+        ({"format_version": 3}, "version is 3"),
         ({"linear": [1.0]}, "one linear coefficient"),
         ({"quadratic": [[0, 99, 1.0]]}, "two different variables"),
         ({"offset": float("nan")}, "offset"),

@@ -1,14 +1,31 @@
-"""How many variables the slot models need, from the demands alone."""
+"""Which problems the slot models can express, and with how many variables."""
 
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools, Ints
+from qvrp.runtime.errors import InputError
 
 #: The load term holds the capacity squared. Past this many units its coefficients would be so much
 #: larger than the costs that 64-bit floats could no longer carry both.
 MAX_LOAD_UNITS = 2**15 - 1
+
+
+class Inexpressible(InputError):
+    """The model has no term for one of the problem's constraints."""
+
+
+def require_expressible(model: str, problem: PricingProblem) -> None:
+    timing = problem.timing
+    stated = {
+        "time windows": timing is not None and (timing.has_windows or timing.max_duration is None),
+        "a limit on duration": timing is not None and timing.max_duration is not None,
+        "a limit on distance": problem.mileage is not None,
+    }
+    if lacking := " or ".join(name for name, present in stated.items() if present):
+        raise Inexpressible(f"the {model} model cannot express {lacking}; try moves or window")
 
 
 class Loads(NamedTuple):
@@ -22,9 +39,9 @@ class Loads(NamedTuple):
         divisor = int(np.gcd.reduce(demands, initial=capacity))
         demands, capacity = demands // divisor, capacity // divisor
         if capacity <= MAX_LOAD_UNITS:
-            return cls(demands, capacity)
+            return cls(demands.clip(max=capacity + 1), capacity)  # too heavy is too heavy
         # Rounded up, so that whatever fits in the model also fits in the vehicle.
-        coarse = [-(-demand * MAX_LOAD_UNITS // capacity) for demand in demands.tolist()]
+        coarse = [-(-min(d, capacity + 1) * MAX_LOAD_UNITS // capacity) for d in demands.tolist()]
         return cls(np.array(coarse, np.int64), MAX_LOAD_UNITS)
 
     @property

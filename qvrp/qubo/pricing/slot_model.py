@@ -15,7 +15,7 @@ from qvrp.problem.arrays import Bools, Floats, Ints, arc_sums, count_touches, to
 from qvrp.qubo.model import PricingQubo, distinct_rows
 from qvrp.qubo.pricing.blocks import Block, Census, Tiling
 from qvrp.qubo.pricing.penalties import ArcCosts, Penalty, penalty_weight
-from qvrp.qubo.pricing.sizes import Loads
+from qvrp.qubo.pricing.sizes import Loads, require_expressible
 from qvrp.qubo.pricing.visits import Visits
 from qvrp.runtime.errors import InputError
 
@@ -38,9 +38,12 @@ class SlotModel(PricingQubo):
     name: str
 
     def __init__(self, problem: PricingProblem, *, penalty: Penalty = "tight") -> None:
+        require_expressible(self.name, problem)
         self.problem = problem
         self.loads = Loads.of(problem.demands, problem.capacity)
         self.slots = self.loads.most_customers()
+        if not self.slots:
+            raise InputError(f"the {self.name} model has no slot: no customer fits this vehicle")
         self.arcs = ArcCosts.of(problem, self.slots)
         self.rule = penalty
         self.penalty = penalty_weight(penalty, problem, self.arcs)

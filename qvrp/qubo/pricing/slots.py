@@ -5,6 +5,7 @@ from scipy import sparse
 
 from qvrp.problem.arrays import Bools, Floats, Ints
 from qvrp.qubo.pricing.slot_model import SlotModel
+from qvrp_backends import Hints
 
 
 class Slots(SlotModel):
@@ -31,6 +32,10 @@ class Slots(SlotModel):
             (f"x_{v}_{slot}", f"slot {slot} holds {f'customer {v}' if v else 'the depot'}")
             for v in range(len(self.problem.demands))
         ]
+
+    def hints(self) -> Hints:
+        slots = map(self.slot_variables, range(1, self.slots + 1))
+        return Hints(tuple(tuple(label for label, _ in slot) for slot in slots))
 
     def slot_equations(self) -> sparse.csr_array:
         one_node: Floats = np.array([[1.0, *[-1.0] * len(self.problem.demands)]])

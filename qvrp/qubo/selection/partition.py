@@ -36,9 +36,7 @@ class Partition(SelectionQubo):
 
     def __init__(self, problem: SelectionProblem, kept: Sequence[int], free: Sequence[int]) -> None:
         self.problem = problem
-        self.kept = np.array(kept, np.int64)
-        # In the LP's order, which the repair follows and which tells nothing of a known solution.
-        self.free = np.array(sorted(free, key=problem.ranks.__getitem__), np.int64)
+        self.kept, self.free = np.array(kept, np.int64), np.array(free, np.int64)
         is_open = ~problem.visits[self.kept].any(axis=0)
         is_open[0] = False
         self._groups = distinct_rows(problem.visits[self.free][:, is_open].T)
@@ -61,7 +59,8 @@ class Partition(SelectionQubo):
         size = most
         while True:
             kept, free = region(problem, base, size, np.random.default_rng(seed))
-            model = cls(problem, kept.tolist(), free.tolist())
+            # The repair follows the LP's order, which tells nothing of a known solution.
+            model = cls(problem, kept.tolist(), free[problem.ranks[free].argsort()].tolist())
             if model.size <= most:
                 return model
             size = len(free) - 1  # make room for the slack bits
@@ -147,7 +146,7 @@ class Partition(SelectionQubo):
         taken = distinct_rows(self.repaired(bits))
         return self.choices(taken[self._costs(taken) < np.inf])
 
-    def _scores(self, bits: Bools) -> Floats:
+    def _scores(self, bits: Bools, repair: bool) -> Floats:
         return self._costs(self.repaired(bits))
 
     def _costs(self, taken: Bools) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from qvrp.problem import SelectionProblem
 from qvrp.problem.arrays import Bools, Floats, Ints
+from qvrp.qubo.model import BIG_M
 
 _RIVALS = 3  # variables for each route that is freed
 _NOISE = 0.5  # of the logarithm of a route's rank
@@ -37,6 +38,7 @@ def region(
 
     if unserved.any():  # the routes that could serve them show what to free
         ranks = np.where(visits @ unserved > 0, ranks, ranks + ranks.max())
+    ranks[problem.costs > BIG_M * (np.abs(problem.costs[routes]).sum() or np.inf)] = np.inf
     twins = problem.twins
     ranks[twins != np.arange(len(twins))] = np.inf
     ranks[twins[routes][problem.costs[twins[routes]] == problem.costs[routes]]] = np.inf
@@ -54,7 +56,8 @@ def region(
 def _free(touches: Bools, ranks: Floats, size: int) -> tuple[Bools, Bools]:
     """Which routes of the base to free, and which rivals then clash with no kept one.
 
-    A rival has a finite rank. Each step frees what stands in the way of one good route, the fewer the better.
+    A rival has a finite rank. Each step frees what stands in the way of one good rival, and the
+    fewer routes that takes, the better.
     """
     freed = np.zeros(touches.shape[1], np.bool_)
     in_the_way, rival = touches.sum(axis=1), ranks < np.inf

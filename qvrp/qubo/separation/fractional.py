@@ -86,7 +86,7 @@ class Fractional(SeparationQubo):
         """Only x counts, so a sample whose w is wrong still names a set."""
         return self._sets(distinct_rows(bits[:, : len(self._groups)]))
 
-    def _scores(self, bits: Bools) -> Floats:
+    def _scores(self, bits: Bools, repair: bool) -> Floats:
         return self._answer_scores(self._sets(bits[:, : len(self._groups)]))
 
     def _sets(self, chosen: Bools) -> Bools:

@@ -12,6 +12,7 @@ from qvrp.problem.arrays import Bools, Floats
 from qvrp.qubo.model import SeparationQubo, dense_bqm, distinct_rows
 from qvrp.qubo.separation.support import growth_order, visits
 from qvrp.runtime.tolerances import INTEGRALITY
+from qvrp_backends import Hints
 
 
 class Rounded(SeparationQubo):
@@ -25,6 +26,8 @@ class Rounded(SeparationQubo):
 
     A customer with i of its m routes chosen adds i (i - m + 1) / m of its demand to ``demand(w)``.
     That is exact when all, all but one, or none are chosen, and too little otherwise.
+
+    In a mixed fleet, K is the mean capacity of as many of the largest vehicles as ``aim`` passes.
 
     Only ``routes`` (indices into the problem's) are variables. Those ``within`` may always touch S,
     and the rest never.
@@ -50,7 +53,8 @@ class Rounded(SeparationQubo):
         self._fixed_flow = float(problem.values[self.within].sum())
 
         counts = self._needs.sum(axis=0)
-        shares = problem.demands * self._eligible / problem.capacity
+        self._capacity = _mean_capacity(problem, max(1, math.floor(aim)))
+        shares = problem.demands * self._eligible / self._capacity
         weighted = self._needs * (shares / counts.clip(1))
         miss = self._fixed_flow - self.aim
         self.bqm = dense_bqm(
@@ -81,7 +85,12 @@ class Rounded(SeparationQubo):
     def decode(self, bits: Bools) -> Bools:
         return distinct_rows(self._sets(distinct_rows(bits)))
 
-    def _scores(self, bits: Bools) -> Floats:
+    def hints(self) -> Hints:
+        """Each route starts so likely that the mean flow is the aim."""
+        share = (self.aim - self._fixed_flow) / (float(self._values.sum()) or 1.0)
+        return Hints(start=dict.fromkeys(range(len(self.routes)), min(max(share, 0.0), 1.0)))
+
+    def _scores(self, bits: Bools, repair: bool) -> Floats:
         return self._answer_scores(self._sets(bits))
 
     def encode(self, answer: Bools) -> Bools | None:
@@ -89,12 +98,13 @@ class Rounded(SeparationQubo):
         return bits if np.array_equal(self._sets(bits[None])[0], answer) else None
 
     def soft(self, bits: Bools) -> Floats:
-        """The aim, the value of chosen routes that miss S, and the demand that is undercounted."""
+        """The aim, the value of chosen routes that miss S, and the demand that is miscounted."""
         flow = self._fixed_flow + bits @ self._values
         idle = flow - (self._sets(bits) @ self._served.T) @ self.problem.values
         chosen, counts = bits.astype(np.int64) @ self._needs, self._needs.sum(axis=0)
         shortfall = (chosen * (counts - 1 - chosen)).clip(0) / counts.clip(1)
-        undercount = shortfall @ self.problem.demands / self.problem.capacity
+        demands, scale = self.problem.demands, 1 / self.problem.capacity - 1 / self._capacity
+        undercount = shortfall @ demands / self._capacity + scale * (self._sets(bits) @ demands)
         terms: Floats = self.stiffness * (flow - self.aim) ** 2 + idle + undercount
         return terms
 
@@ -109,6 +119,11 @@ class Rounded(SeparationQubo):
     def meanings(self) -> list[str]:
         routes = (" ".join(map(str, self.problem.routes[index])) for index in self.routes)
         return [f"route {route} may touch S" for route in routes]
+
+
+def _mean_capacity(problem: SeparationProblem, vehicles: int) -> float:
+    largest = problem.capacities[:vehicles] or (problem.capacity,)
+    return (sum(largest) + (vehicles - len(largest)) * largest[-1]) / vehicles
 
 
 def _split(

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Bools
-from qvrp.qubo import SeparationQubo
+from qvrp.qubo.model import AnyQubo, SeparationQubo
+from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.stop import Stopped
 from qvrp.study.validate.landscape import Landscape
 from qvrp.study.validate.polynomial import exact_energies
 from qvrp.study.validate.references import (
     Answer,
-    AnyQubo,
     Reference,
     as_answers,
-    is_overloaded,
+    breaks_limits,
     true_cost,
     typical_cost,
 )
@@ -150,6 +150,11 @@ class Trial:
                 detail = f"this ground state misses the least cost plus soft term, {target:.10g}"
                 return Finding("refuted", detail, row)
         best = self._least_cost(covered)
+        if isinstance(self.qubo, Partition):  # its neighbourhood is itself a selection problem
+            part = self.qubo.part
+            best = true_cost(part, Reference(part, self._stop).optimum)
+            if abs(best - target) > self.tolerance:
+                return Finding("refuted", f"CP-SAT finds a solution of cost {best:.10g}", ground[0])
         worst = max(map(self._yield_of, ground))
         what = f"the least cost plus soft term among {len(covered):,} answers"
         if worst <= best + self.tolerance or worst == 0 < best:
@@ -173,7 +178,7 @@ class Trial:
         encodings = []
         for row, soft in zip(rows, np.asarray(self.qubo.soft(rows)).tolist(), strict=True):
             answer = next(iter(self._decode(row)), ())
-            barred = not (soft or self._is_local) and is_overloaded(self._problem, answer)
+            barred = not (soft or self._is_local) and breaks_limits(self._problem, answer)
             cost = math.inf if barred else true_cost(self._problem, answer)
             encodings.append(_Encoding(row, answer, cost, soft))
         return encodings
@@ -186,7 +191,7 @@ class Trial:
         return self._least_cost(answers)
 
     def _least_cost(self, answers: Iterable[Answer]) -> float:
-        usable = (answer for answer in answers if not is_overloaded(self._problem, answer))
+        usable = (answer for answer in answers if not breaks_limits(self._problem, answer))
         return min((true_cost(self._problem, answer) for answer in usable), default=math.inf)
 
     @cached_property
@@ -211,7 +216,7 @@ class Trial:
     def _encoded_optimum(self) -> Bools | None:
         best = self._reference.optimum
         if isinstance(self.qubo, SeparationQubo):
-            row = self.qubo.encode(np.isin(np.arange(len(self._problem.demands)), best))
+            row = self.qubo.encode(np.isin(np.arange(self._problem.customers + 1), best))
         else:
             row = self.qubo.encode(best)
         return None if row is None else np.asarray(row, np.bool_).ravel()

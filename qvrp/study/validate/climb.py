@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from qvrp.problem import PricingProblem
+from qvrp.problem import PricingProblem, SelectionProblem
+from qvrp.qubo.model import AnyQubo
+from qvrp.qubo.plain import Problem
 from qvrp.runtime.errors import InputError, QvrpError
 from qvrp.runtime.stop import Stopped
 from qvrp.study.validate.claims import Finding, Trial
 from qvrp.study.validate.polynomial import TooWide, exact_energies
-from qvrp.study.validate.references import Problem, Reference
+from qvrp.study.validate.references import Reference
 from qvrp.study.validate.result import CLAIMS, Check, Claim, Counterexample, Verdict
 from qvrp.study.validate.subjects import Rung, Subject
 
@@ -43,6 +45,8 @@ class Climb:
                 if (reference.problem, qubo.bqm) in self._seen:  # a larger rung may change nothing
                     continue
                 self._seen.append((reference.problem, qubo.bqm))
+                if _holds_no_solution(qubo, reference.problem):
+                    continue
                 trial = Trial(qubo, reference, self._effort)
                 methods = {claim: getattr(trial, claim) for claim in claims}
                 if hunting:
@@ -82,6 +86,14 @@ class Climb:
             shifted=finding.shifted,
             counterexample=counterexample,
         )
+
+
+def _holds_no_solution(qubo: AnyQubo, problem: Problem) -> bool:
+    """Until a solution is known, a selection model may well have none, and then claims nothing."""
+    if not isinstance(problem, SelectionProblem) or problem.known:
+        return False
+    covered = qubo.neighbourhood()
+    return covered is not None and next(iter(covered), None) is None
 
 
 def _decided(decide: Callable[[], Finding]) -> Finding:

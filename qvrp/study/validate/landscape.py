@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Bools
-from qvrp.qubo.model import read_bits
+from qvrp.qubo.model import AnyQubo, read_bits
 from qvrp.qubo.pricing.slot_model import SlotModel
 from qvrp.runtime.cp_sat import search
 from qvrp.runtime.stop import Stop
 from qvrp.study.validate.polynomial import Polynomial, exact_energies
-from qvrp.study.validate.references import AnyQubo
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model

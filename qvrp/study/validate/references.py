@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from qvrp.pricing.cpsat import CpSatPricer
-from qvrp.problem import PricingProblem, SeparationProblem
-from qvrp.qubo import PricingQubo, SeparationQubo
+from qvrp.problem import PricingProblem, SelectionProblem, SeparationProblem
+from qvrp.problem.arrays import to_table
+from qvrp.qubo.plain import Problem
 from qvrp.runtime.cp_sat import search
 from qvrp.runtime.stop import Stop, Stopped
+from qvrp.selection.cpsat import CpSatSelector
 
-AnyQubo = PricingQubo | SeparationQubo
-Problem = PricingProblem | SeparationProblem
-
-#: The customers of a route, in order, or of a set.
+#: The customers of a route, in order, or of a set; or the places of a solution's routes.
 Answer = tuple[int, ...]
 
 # One vehicle in the objective of the separation reference.
@@ -24,13 +23,18 @@ _VEHICLE = 2**40
 
 
 def as_answers(problem: Problem, decoded: Iterable[Any]) -> list[Answer]:
+    if isinstance(problem, SelectionProblem):
+        return [tuple(sorted(map(int, choice))) for choice in decoded]
     if isinstance(problem, PricingProblem):
         return [tuple(map(int, route)) for route in decoded]
     return [tuple(np.flatnonzero(flags).tolist()) for flags in decoded]
 
 
 def true_cost(problem: Problem, answer: Answer) -> float:
-    """A route's reduced cost, whatever its load, or the slack of a set's fractional cut."""
+    """A route's reduced cost, whatever its limits; a set's fractional slack; a solution's cost."""
+    if isinstance(problem, SelectionProblem):
+        listed = all(0 <= place < len(problem.routes) for place in answer)
+        return float(problem.true_costs([answer])[0]) if listed else math.inf
     members = set(answer)
     if len(members) < len(answer) or not all(0 < v <= problem.customers for v in members):
         return math.inf
@@ -45,14 +49,21 @@ def true_cost(problem: Problem, answer: Answer) -> float:
     return math.fsum([*arcs.tolist(), *(-rewards).tolist()])
 
 
-def is_overloaded(problem: Problem, answer: Answer) -> bool:
-    return isinstance(problem, PricingProblem) and _load(problem, answer) > problem.capacity
+def breaks_limits(problem: Problem, answer: Answer) -> bool:
+    """Whether it is a route that is overloaded, late or too long."""
+    if not isinstance(problem, PricingProblem):
+        return False
+    stops = [stop for stop in answer if 0 < stop <= problem.customers]
+    late = bool(problem.limits and stops) and not problem.within_limits(to_table([stops]))[0]
+    return late or _load(problem, answer) > problem.capacity
 
 
 def typical_cost(problem: Problem) -> float:
     """The yardstick for tolerances: a median, so that one huge distance cannot blunt them."""
     if isinstance(problem, SeparationProblem):
         return 1.0
+    if isinstance(problem, SelectionProblem):
+        return float(np.median(np.abs(problem.costs))) or 1.0
     sizes = np.abs(problem.arc_costs[problem.allowed])
     sizes = sizes[sizes > 1e-12 * np.abs(problem.prices).max()]  # the rest is the LP's noise
     return float(np.median(sizes)) if len(sizes) else 1.0
@@ -66,9 +77,15 @@ class Reference:
 
     @cached_property
     def optimum(self) -> Answer:
-        """The best route or set by CP-SAT. Raises Stopped rather than return an unproved one."""
+        """The best answer by CP-SAT. Raises Stopped rather than return an unproved one."""
         if isinstance(self.problem, SeparationProblem):
             return _tightest_set(self.problem, self.stop)
+        if isinstance(self.problem, SelectionProblem):
+            selector = CpSatSelector(self.stop)
+            best = selector.select(self.problem)
+            if not selector.finished:
+                raise Stopped
+            return best or ()
         return _cheapest_route(self.problem, self.stop)
 
 
@@ -89,7 +106,7 @@ def cheapest_known(problem: PricingProblem) -> float:
     return float(problem.reduced_costs([*problem.known_routes, *singles]).min())
 
 
-def _load(problem: Problem, answer: Answer) -> int:
+def _load(problem: PricingProblem | SeparationProblem, answer: Answer) -> int:
     return sum(int(problem.demands[v]) for v in answer if 0 < v <= problem.customers)
 
 

@@ -4,8 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, SkipValidation, computed_field, field_serializer
 
-from qvrp.problem import PricingProblem, SeparationProblem
-from qvrp.qubo.stored import plain_fields
+from qvrp.qubo.plain import Problem, plain_fields
 from qvrp.runtime.stop import StopReason
 
 Claim = Literal["energy", "minimum", "penalty"]
@@ -23,10 +22,10 @@ class Counterexample(_Frozen):
 
     ones: tuple[str, ...]
     energy: float
-    problem: SkipValidation[PricingProblem | SeparationProblem]
+    problem: SkipValidation[Problem]
 
     @field_serializer("problem")
-    def _plain(self, problem: PricingProblem | SeparationProblem) -> dict[str, Any]:
+    def _plain(self, problem: Problem) -> dict[str, Any]:
         return plain_fields(problem)
 
 
@@ -52,7 +51,10 @@ class Check(_Frozen):
 
 
 class Validation(_Frozen):
-    """``customers`` is the size of the run that the subproblems came from."""
+    """``customers`` is the size of the run that the subproblems came from.
+
+    ``skipped`` has the reason for each of our models that cannot express the instance.
+    """
 
     format_version: Literal[1] = 1
     instance: str
@@ -62,6 +64,7 @@ class Validation(_Frozen):
     checks: tuple[Check, ...]
     stopped: StopReason | None
     seconds: float
+    skipped: dict[str, str] = {}
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -16,7 +16,7 @@ from qvrp.runtime.supervisor import supervise
 from qvrp.study.validate.climb import Climb
 from qvrp.study.validate.references import Reference
 from qvrp.study.validate.result import Check, Validation
-from qvrp.study.validate.subjects import Model, subjects
+from qvrp.study.validate.subjects import Model, expressible, subjects
 from qvrp.study.validate.subproblems import at_size, part_of, take_samples
 
 
@@ -41,10 +41,11 @@ def validate(
 ) -> Validation:
     """Check QUBO models against CP-SAT on subproblems from a run on ``instance``.
 
-    ``models`` are names, or subclasses of ``PricingQubo`` or ``SeparationQubo`` that are built from
-    a problem alone; all five of ours by default. A larger instance is first cut down to
-    ``customers``. A check is undecided once a search takes ``check_limit`` of CP-SAT's
-    deterministic seconds, and no proof of its claim is then tried at larger sizes.
+    ``models`` are names, or subclasses of ``PricingQubo``, ``SeparationQubo`` or ``SelectionQubo``
+    that are built from a problem alone; by default all of ours that can express the instance. A
+    larger instance is first cut down to ``customers``. A check is undecided once a search takes
+    ``check_limit`` of CP-SAT's deterministic seconds, and no proof of its claim is then tried at
+    larger sizes.
     ``time_limit``, in seconds, holds for the whole. Ctrl-C raises ``Interrupted``.
     """
     started = time.monotonic()
@@ -57,13 +58,15 @@ def validate(
     except ValidationError as error:
         raise InputError(explain(error)) from None
     part = part_of(instance, limits.customers, limits.seed)
-    tested = subjects(models, part.customers, penalty, limits.seed)
+    chosen, skipped = expressible(models, part)
+    tested = subjects(chosen, part.customers, penalty, limits.seed)
+    tasks = {subject.task for subject in tested}
     checks: list[Check] = []
     stop = Stop()
 
     @cache
-    def references(prices: bool, size: int) -> dict[str, Reference]:
-        problems = at_size(samples.pricing if prices else samples.separation, size, limits.seed)
+    def references(task: str, size: int) -> dict[str, Reference]:
+        problems = at_size(task, samples[task], size, limits.seed)
         return {stage: Reference(problem, stop) for stage, problem in problems.items()}
 
     def climb() -> None:
@@ -72,10 +75,10 @@ def validate(
         for rungs in zip_longest(*(subject.rungs for subject in tested)):
             for subject, climber, rung in zip(tested, climbs, rungs, strict=True):
                 if rung is not None:
-                    climber.take(rung, references(subject.prices, rung.customers))
+                    climber.take(rung, references(subject.task, rung.customers))
 
     try:
-        samples = take_samples(part, limits.seed, limits.time_limit / 2)
+        samples = take_samples(part, tasks, limits.seed, limits.time_limit / 2)
         stopped = supervise(climb, stop, started + limits.time_limit - time.monotonic())
     except KeyboardInterrupt:
         stopped = "interrupted"
@@ -85,6 +88,7 @@ def validate(
         seed=limits.seed,
         models=tuple(subject.name for subject in tested),
         checks=tuple(checks),
+        skipped=skipped,
         stopped=stopped,
         seconds=time.monotonic() - started,
     )

@@ -4,22 +4,29 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from qvrp.problem import Instance
+from qvrp.problem.network import Network
 from qvrp.qubo import (
     PRICING_MODELS,
+    SELECTION_MODELS,
     SEPARATION_MODELS,
-    PricingQubo,
-    SeparationQubo,
+    WHOLE_MODELS,
     pricing_qubo,
+    selection_qubo,
     separation_qubo,
 )
+from qvrp.qubo.model import AnyQubo, PricingQubo, SelectionQubo, SeparationQubo
 from qvrp.qubo.pricing.penalties import Penalty
+from qvrp.qubo.pricing.sizes import Inexpressible, require_expressible
 from qvrp.runtime.errors import InputError
-from qvrp.study.validate.references import AnyQubo
+
+_OURS = (*PRICING_MODELS, *SEPARATION_MODELS, *SELECTION_MODELS)
+_TASKS = {"pricing": PricingQubo, "separation": SeparationQubo, "selection": SelectionQubo}
 
 _CUSTOMERS = (3, 5, 8, 12, 18, 27)
 _VARIABLES = (6, 10, 16, 24)
 
-#: The name of one of our models, or a subclass of PricingQubo or SeparationQubo.
+#: The name of one of our models, or a subclass of PricingQubo, SeparationQubo or SelectionQubo.
 Model = str | Callable[[Any], AnyQubo]
 
 
@@ -32,17 +39,31 @@ class Rung(NamedTuple):
 
 class Subject(NamedTuple):
     name: str
-    prices: bool
+    task: str
     rungs: list[Rung]
 
 
-def subjects(
-    models: Sequence[Model] | Model | None, customers: int, penalty: Penalty, seed: int
-) -> list[Subject]:
-    if models is None:
-        models = (*PRICING_MODELS, *SEPARATION_MODELS)
-    elif isinstance(models, str) or not isinstance(models, Sequence):
+def expressible(
+    models: Sequence[Model] | Model | None, instance: Instance
+) -> tuple[list[Model], dict[str, str]]:
+    """The models to test, and why others of ours are skipped. One that was named never is."""
+    if models is not None and (isinstance(models, str) or not isinstance(models, Sequence)):
         models = [models]
+    chosen, network = list(_OURS if models is None else models), Network.of(instance)
+    skipped = {}
+    for model in WHOLE_MODELS:
+        try:
+            for vehicle in range(len(network.vehicles) if model in chosen else 0):
+                require_expressible(model, network.pricing_problem(vehicle))
+        except Inexpressible as error:
+            if models is not None:
+                raise
+            skipped[model] = str(error)
+            chosen.remove(model)
+    return chosen, skipped
+
+
+def subjects(models: Sequence[Model], customers: int, penalty: Penalty, seed: int) -> list[Subject]:
     found = [_subject(model, customers, penalty, seed) for model in dict.fromkeys(models)]
     if not found:
         raise InputError("name at least one model to validate")
@@ -58,20 +79,24 @@ def _subject(model: Model, customers: int, penalty: Penalty, seed: int) -> Subje
     sizes = [*(size for size in _CUSTOMERS if size < customers), customers]
     if not isinstance(model, str):
         kind = model.func if isinstance(model, partial) else model
-        if not (isinstance(kind, type) and issubclass(kind, PricingQubo | SeparationQubo)):
-            raise InputError(f"{model!r} is not a subclass of PricingQubo or SeparationQubo")
-        rungs = [Rung(size, model) for size in sizes]
-        return Subject(kind.__name__, issubclass(kind, PricingQubo), rungs)
+        for task, base in _TASKS.items():
+            if isinstance(kind, type) and issubclass(kind, base):
+                return Subject(kind.__name__, task, [Rung(size, model) for size in sizes])
+        raise InputError(
+            f"{model!r} is not a subclass of PricingQubo, SeparationQubo or SelectionQubo"
+        )
 
     build: Callable[..., AnyQubo]
     if model in PRICING_MODELS:
-        build = partial(pricing_qubo, model, penalty=penalty, seed=seed)
+        task, build = "pricing", partial(pricing_qubo, model, penalty=penalty, seed=seed)
     elif model in SEPARATION_MODELS:
-        build = partial(separation_qubo, model, seed=seed)
+        task, build = "separation", partial(separation_qubo, model, seed=seed)
+    elif model in SELECTION_MODELS:
+        task, build = "selection", partial(selection_qubo, model, seed=seed)
     else:
-        known = ", ".join((*PRICING_MODELS, *SEPARATION_MODELS))
-        raise InputError(f"no model is called {model!r}; try {known}")
+        raise InputError(f"no model is called {model!r}; try {', '.join(_OURS)}")
     whole = [Rung(size, build) for size in sizes]
     limited = [Rung(customers, partial(build, variables=count)) for count in _VARIABLES]
-    ladders = {"moves": limited, "rounded": limited, "fractional": [limited[0], *whole]}
-    return Subject(model, model in PRICING_MODELS, ladders.get(model, whole))
+    if model == "fractional":
+        return Subject(model, task, [limited[0], *whole])
+    return Subject(model, task, whole if model in WHOLE_MODELS else limited)

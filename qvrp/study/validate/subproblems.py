@@ -3,42 +3,62 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Collection, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
-from qvrp.problem import Instance, PricingProblem, Route, SeparationProblem
-from qvrp.study.validate.references import Problem, cheapest_known, typical_cost
+from qvrp.problem import Instance, PricingProblem, Route, SelectionProblem, SeparationProblem
+from qvrp.problem.arrays import Ints
+from qvrp.problem.frozen import ArrayModel
+from qvrp.qubo.plain import Problem
+from qvrp.study.census import good_solution
+from qvrp.study.validate import selections
+from qvrp.study.validate.references import cheapest_known, typical_cost
 
 _Item = TypeVar("_Item")
 
 
-class Samples(NamedTuple):
-    """Subproblems by the name of their stage."""
-
-    pricing: dict[str, Problem]
-    separation: dict[str, Problem]
-
-
 def part_of(instance: Instance, customers: int, seed: int) -> Instance:
-    """The instance on a random choice of its customers, with a free fleet; or all of it."""
+    """The instance on a random choice of its customers, with any number of routes; or all of it."""
     if instance.customers <= customers:
         return instance
     drawn = np.random.default_rng(seed).choice(instance.customers, customers, replace=False)
-    nodes = np.append(0, np.sort(drawn) + 1)
-    distances = instance.distances[np.ix_(nodes, nodes)]
-    return Instance(
-        distances=distances, demands=instance.demands[nodes], capacity=instance.capacity
+    nodes = np.append(np.arange(instance.depots), np.sort(drawn) + instance.depots)
+    return instance.replace(
+        **_on_nodes(
+            instance,
+            nodes,
+            ("distances", "travel_times"),
+            ("demands", "service_times", "time_windows"),
+        ),
+        vehicles=None,
+        min_vehicles=0,
+        coordinates=None,
+        geographic=False,
+        stop_names=None,
     )
 
 
-def take_samples(instance: Instance, seed: int, time_limit: float) -> Samples:
+def _on_nodes(
+    model: ArrayModel, nodes: Ints | list[int], tables: Sequence[str], rows: Sequence[str] = ()
+) -> dict[str, Any]:
+    """Those of the named fields that the model has, for some of the nodes."""
+    places = dict.fromkeys(tables, np.ix_(nodes, nodes)) | dict.fromkeys(rows, (nodes,))
+    fields = {name: getattr(model, name) for name in places}
+    return {name: value[places[name]] for name, value in fields.items() if value is not None}
+
+
+def take_samples(
+    instance: Instance, tasks: Collection[str], seed: int, time_limit: float
+) -> dict[str, dict[str, Problem]]:
+    """The subproblems of each task, by the name of their stage."""
     from qvrp.search.subproblems import record
 
     log = logging.getLogger("qvrp")
     log.info("recording a run on %d customers", instance.customers)
-    run = record(instance, seed=seed, cuts=True, branches=3, time_limit=time_limit)
+    known = good_solution(instance, seed, time_limit / 4) if "selection" in tasks else None
+    run = record(instance, seed=seed, cuts=True, branches=3, time_limit=time_limit, known=known)
     if not run.separation:
         log.warning("the run reached no LP solution within the fleet, so nothing can be separated")
     stages: dict[str, list[PricingProblem]] = defaultdict(list)
@@ -49,7 +69,14 @@ def take_samples(instance: Instance, seed: int, time_limit: float) -> Samples:
         pricing["cuts"] = max(stages["cuts"], key=lambda problem: len(problem.rewards))
     if stages["branching"]:
         pricing["branching"] = stages["branching"][-1]
-    return Samples(pricing, dict(_spread(run.separation)))
+    if len(instance.vehicle_types) > 1:
+        pricing |= {f"type {problem.vehicle}": problem for problem in stages["root"]}
+    solved = [problem for problem in run.selection if problem.known]
+    return {
+        "pricing": pricing,
+        "separation": dict(_spread(run.separation)),
+        "selection": dict(_spread(solved)),
+    }
 
 
 def _spread(rounds: Sequence[_Item]) -> list[tuple[str, _Item]]:
@@ -58,24 +85,33 @@ def _spread(rounds: Sequence[_Item]) -> list[tuple[str, _Item]]:
     return [(names[at], rounds[at]) for at in sorted(names) if rounds]
 
 
-def at_size(samples: dict[str, Problem], customers: int, seed: int) -> dict[str, Problem]:
+def at_size(
+    task: str, samples: dict[str, Problem], customers: int, seed: int
+) -> dict[str, Problem]:
     """The samples on at most so many customers, and one with every difficulty planted in it.
 
     A small run may never cut or branch, yet a model must be right when a larger one does.
     """
     rng = np.random.default_rng([seed, customers])
     problems = {stage: _cut_down(problem, customers, rng) for stage, problem in samples.items()}
-    if problems:
-        problems["planted"] = _plant(next(iter(problems.values())), rng)
+    if task == "selection":
+        planted = selections.planted(customers, rng)
+        problems |= {"planted": planted, "unsolved": planted.replace(known=())}
+    elif isinstance(
+        first := next(iter(problems.values()), None), PricingProblem | SeparationProblem
+    ):
+        problems["planted"] = _plant(first, rng)
     return {
         stage: problem
         for stage, problem in problems.items()
-        if isinstance(problem, SeparationProblem) or cheapest_known(problem) < math.inf
+        if not isinstance(problem, PricingProblem) or cheapest_known(problem) < math.inf
     }
 
 
 def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Problem:
     """Keep some customers of a good route, so that routes gain, and others, so that they clash."""
+    if isinstance(problem, SelectionProblem):
+        return selections.cut_down(problem, customers, rng)
     if isinstance(problem, PricingProblem):
         favoured = _involved(problem)
     else:
@@ -96,7 +132,9 @@ def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Pro
             values=list(values.values()),
             demands=problem.demands[nodes],
             capacity=problem.capacity,
+            capacities=problem.capacities,
         )
+    timing, mileage = problem.timing, problem.mileage
     sets = problem.reward_sets[:, nodes]
     no_sets = np.zeros((0, len(nodes)), np.bool_)
     return PricingProblem(
@@ -110,6 +148,10 @@ def _cut_down(problem: Problem, customers: int, rng: np.random.Generator) -> Pro
         penalty_memories=no_sets,
         penalties=np.zeros(0),
         known_routes=tuple(filter(None, dict.fromkeys(map(renumbered, problem.known_routes)))),
+        timing=timing
+        and timing.replace(**_on_nodes(timing, nodes, ["legs"], ["earliest", "latest"])),
+        mileage=mileage and mileage.replace(**_on_nodes(mileage, nodes, ["legs"])),
+        vehicle=problem.vehicle,
     )
 
 
@@ -123,7 +165,7 @@ def _involved(problem: PricingProblem) -> list[int]:
     return [stop for stop in dict.fromkeys(stops) if stop]
 
 
-def _plant(problem: Problem, rng: np.random.Generator) -> Problem:
+def _plant(problem: PricingProblem | SeparationProblem, rng: np.random.Generator) -> Problem:
     """Lopsided costs, a negative price, a shortcut through the depot, cuts and a forbidden arc.
 
     For separation, values too low to cover the customers, so that the empty set is not the best.

@@ -3,10 +3,13 @@ import numpy as np
 import pytest
 
 from qvrp.problem import PricingProblem
+from qvrp.problem.arrays import to_routes
 from qvrp.qubo import pricing_qubo
-from qvrp.qubo.pricing.edits import _candidates, _edit, _pieces
-from qvrp.qubo.pricing.moves import Moves, starting_routes
+from qvrp.qubo.pricing.edits import Edit, promising_edits, to_edits
+from qvrp.qubo.pricing.local import starting_routes
+from qvrp.qubo.pricing.moves import Moves
 from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem
+from tests.qubo.pricing.limited import keeps_limits, limited_pricing_problem
 from tests.supports import all_bits, energies
 
 
@@ -59,18 +62,78 @@ def test_without_cuts_and_capacity_term_the_energy_is_the_reduced_cost():
             assert energy == pytest.approx(cost(problem, route), abs=1e-9)
 
 
-def test_candidate_edits_are_ranked_by_their_true_change():
-    for seed in range(30):
-        problem = random_pricing_problem(seed, customers=6, rewards=False, penalties=False)
-        base = max((r for r in all_routes(problem) if len(r) <= 2 + seed % 4), key=len, default=())
-        outside = np.setdiff1d(np.arange(1, 7), base)
-        pieces = _pieces(problem, outside, np.zeros(7), 0.0)
-        found = _candidates(problem, np.array((0, *base, 0)), np.zeros(7), pieces)
-        routes = [_edit(found, index, base).apply(base) for index in range(len(found.cost))]
-        changes = [cost(problem, route) - cost(problem, base) for route in routes]
-        assert found.cost == pytest.approx(changes, abs=1e-9)
-        loads = [problem.demands[list(route)].sum() for route in (base, *routes)]
-        assert found.load.tolist() == [load - loads[0] for load in loads[1:]]
+def test_given_room_every_feasible_insertion_drop_and_reversal_is_offered_and_no_other_edit():
+    barred = 0
+    for seed in range(40):
+        problem = limited_pricing_problem(seed).replace(capacity=10**6)
+        base = max(starting_routes(problem, 30), key=len)
+        offered = [edit.apply(base) for edit in Moves.around(problem, base, variables=900).edits]
+        assert all(keeps_limits(problem, route) for route in offered)
+        gaps = range(len(base) + 1)
+        outside = set(range(1, problem.customers + 1)) - set(base)
+        simple = [Edit(at, at, (v,)) for at in gaps for v in outside]
+        simple += [Edit(at, at + 1, ()) for at in gaps[:-1]]
+        simple += [Edit(i, j, base[i:j][::-1]) for i in gaps[1:] for j in gaps[i + 2 :]]
+        for route in (edit.apply(base) for edit in simple):
+            assert (route in offered) == keeps_limits(problem, route)
+            barred += route not in offered
+    assert barred > 100
+
+
+def test_a_combination_that_breaks_a_limit_is_mended_and_no_pair_is_one():
+    mended = 0
+    for seed in range(40):
+        problem = limited_pricing_problem(seed, customers=9).replace(capacity=10**6)
+        model = Moves.around(problem, variables=10, seed=seed)
+        bits = all_bits(model.bqm.num_variables)
+        assert all(keeps_limits(problem, route) for route in to_routes(model.routes(bits)))
+        bits = bits[energies(model.constraints(), bits) == 0]
+        sound = np.array([keeps_limits(problem, edited(model, row)) for row in bits])
+        assert sound[bits.sum(axis=1) <= 2].all()
+        assert np.isinf(model.scores(bits[~sound], repair=False)).all()
+        mended += np.isfinite(model.scores(bits[~sound])).sum()
+    assert mended
+
+
+def test_the_kept_candidates_are_the_cheapest_of_all():
+    for seed in range(10):
+        problem = random_pricing_problem(seed, customers=30, rewards=False, penalties=False)
+        problem = problem.replace(capacity=10**6)
+        base = starting_routes(problem, 1)[0]
+        for _ in range(4):
+            few, every = (
+                to_edits(promising_edits(problem, base, count, np.random.default_rng(0), 0.0))
+                for count in (1, 3000)
+            )
+            best = min(cost(problem, edit.apply(base)) for edit in every)
+            assert cost(problem, few[0].apply(base)) == pytest.approx(best)
+            base = few[0].apply(base)
+
+
+@pytest.mark.parametrize("name", ["moves", "window"])
+def test_huge_loads_and_arcs_cost_no_precision(name):
+    for seed in range(20):
+        problem = with_known_routes(seed)
+        unit = 10**14 // problem.capacity
+        huge = problem.replace(
+            demands=problem.demands * unit,
+            capacity=problem.capacity * unit,
+            arc_costs=np.minimum(problem.arc_costs, 1e15),
+        )
+        if starting_routes(problem, 8) == starting_routes(huge, 8):
+            small, large = (pricing_qubo(name, p, variables=9, seed=seed) for p in (problem, huge))
+            bits = all_bits(large.bqm.num_variables)
+            bits = bits[energies(large.constraints(), bits) == 0]
+            true = [cost(problem, route) for route in to_routes(large.routes(bits))]
+            assert energies(large.bqm, bits) == pytest.approx(true + large.soft(bits), abs=1e-6)
+            assert large.bqm.num_variables == small.bqm.num_variables
+
+
+def test_edits_from_outside_are_checked_before_a_kernel_sees_them():
+    problem = random_pricing_problem(1, customers=4)
+    for edit in (Edit(0, 9, ()), Edit(0, 0, (77,)), Edit(0, 0, (1,)), Edit(-1, 0, ())):
+        with pytest.raises(ValueError):
+            Moves(problem, (1, 2), [edit])
 
 
 def test_the_capacity_term_keeps_most_ground_states_within_the_vehicle():

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import qvrp
+from qvrp.qubo.plain import pricing_problem
 from qvrp.qubo.pricing.moves import Moves
 from qvrp.qubo.pricing.slots import Slots
 from qvrp.qubo.separation.fractional import Fractional
-from qvrp.qubo.stored import pricing_problem
 from qvrp.report.validation import validation_summary
 from qvrp.search.subproblems import record
 from qvrp.study.validate.climb import Climb
@@ -37,7 +37,15 @@ def energy_of(bqm, ones):
 def test_our_models_are_proved_on_every_stage_of_a_run(small):
     result = qvrp.validate(small)
     assert result.ok and result.stopped is None
-    assert result.models == ("slots", "domain-wall", "moves", "fractional", "rounded")
+    assert result.models == (
+        "slots",
+        "domain-wall",
+        "moves",
+        "window",
+        "fractional",
+        "rounded",
+        "partition",
+    )
     for claim in "energy", "minimum", "penalty":
         assert {check.model for check in having(result, claim, "proved")} == set(result.models)
     slots = {(c.subproblem, c.customers): c for c in having(result, "minimum", "proved")[::-1]}

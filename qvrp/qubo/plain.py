@@ -1,0 +1,42 @@
+"""Subproblems as strict JSON has them, and back."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qvrp.problem import PricingProblem, SelectionProblem, SeparationProblem
+
+Problem = PricingProblem | SeparationProblem | SelectionProblem
+
+#: Fields that the first version of the exported format lacks. Each is left out while it is unused.
+LATER_FIELDS = ("timing", "mileage", "vehicle", "capacities")
+
+
+def plain_fields(problem: Problem) -> dict[str, Any]:
+    """An infinite cost is null, and empty tables are left out."""
+    fields = {
+        name: value
+        for name, value in problem.model_dump(mode="json").items()
+        if value != [] and (value or name not in LATER_FIELDS)
+    }
+    if isinstance(problem, PricingProblem):
+        fields["arc_costs"] = np.where(problem.allowed, problem.arc_costs, np.array(None)).tolist()
+    if isinstance(problem, SelectionProblem):
+        costs = problem.reduced_costs
+        fields["reduced_costs"] = np.where(costs < np.inf, costs, np.array(None)).tolist()
+    return fields
+
+
+def pricing_problem(fields: dict[str, Any]) -> PricingProblem:
+    """Undoes ``plain_fields``."""
+    return PricingProblem(**fields | {"arc_costs": list(map(_with_inf, fields["arc_costs"]))})
+
+
+def selection_problem(fields: dict[str, Any]) -> SelectionProblem:
+    """Undoes ``plain_fields``."""
+    return SelectionProblem(**fields | {"reduced_costs": _with_inf(fields["reduced_costs"])})
+
+
+def _with_inf(costs: list[float | None]) -> list[float]:
+    return [math.inf if cost is None else cost for cost in costs]

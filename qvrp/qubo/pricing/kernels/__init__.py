@@ -1,0 +1,1 @@
+"""The compiled loops of `moves`: listing edits, choosing among them, and combining them."""

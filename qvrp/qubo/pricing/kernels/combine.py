@@ -1,0 +1,134 @@
+"""What chosen edits do alone, in pairs, and in the combinations that samples name."""
+
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
+from qvrp.qubo.pricing.kernels.routes import (
+    LENGTH,
+    PIECE,
+    START,
+    STOP,
+    Bench,
+    Limits,
+    allowed,
+    arc,
+    is_limited,
+    lay,
+)
+from qvrp.runtime.compiled import inlined, kernel
+
+_BISECTIONS = 8
+
+
+@kernel
+def measure(
+    arcs: Floats, demands: Ints, bench: Bench, edits: Ints, table: RouteTable, sums: Floats
+) -> None:
+    """The base and then each edit of it: its route in ``table``, its cost and load in ``sums``."""
+    for row in range(len(table)):
+        gap = edits[row - 1, START] if row else 0
+        bench.owners[gap] = row - 1
+        for at in range(lay(bench, edits, table[row]) + 1):
+            sums[0, row] += arc(arcs, table[row, at], table[row, at + 1])
+            sums[1, row] += demands[table[row, at]]
+        bench.owners[gap] = -1
+
+
+@kernel
+def find_clashes(limits: Limits, bench: Bench, edits: Ints, clashes: Bools) -> None:
+    """Flag, above the diagonal, the pairs that share an arc or a customer, or break a limit."""
+    for second in range(len(edits)):
+        for first in range(second):
+            one, other = edits[first], edits[second]
+            clash = one[START] <= other[STOP] and other[START] <= one[STOP]
+            for at in range(0 if clash else one[LENGTH]):
+                for place in range(other[LENGTH]):
+                    clash |= one[PIECE + at] == other[PIECE + place]
+            if not clash and is_limited(limits):
+                bench.owners[one[START]], bench.owners[other[START]] = first, second
+                clash = not allowed(limits, bench, edits)
+                bench.owners[one[START]] = bench.owners[other[START]] = -1
+            clashes[first, second] = clash
+
+
+@kernel
+def load_price(
+    changes: Floats, shifts: Floats, clashes: Bools, room: float, gains: Floats
+) -> float:
+    """About the least price of load at which a greedy choice of edits fits the vehicle."""
+    low = high = 0.0
+    for edit in range(len(changes)):
+        if shifts[edit] > 0:
+            high = max(high, -changes[edit] / shifts[edit])
+    for step in range(_BISECTIONS + 1 if high else 0):
+        price = (low + high) / 2 if step else 0.0
+        for edit in range(len(changes)):
+            gains[edit] = -changes[edit] - price * shifts[edit]
+        if _greedy_load(gains, shifts, clashes) > room:
+            low = price
+        elif step:
+            high = price
+        else:
+            return 0.0
+    return high
+
+
+@inlined
+def _greedy_load(gains: Floats, shifts: Floats, clashes: Bools) -> float:
+    load = 0.0
+    while True:
+        best = 0
+        for edit in range(len(gains)):
+            if gains[edit] > gains[best]:
+                best = edit
+        if not gains[best] > 0:
+            return load
+        load += shifts[best]
+        for edit in range(len(gains)):
+            if edit == best or clashes[min(edit, best), max(edit, best)]:
+                gains[edit] = 0.0
+
+
+@kernel
+def combine(
+    limits: Limits,
+    bench: Bench,
+    edits: Ints,
+    clashes: Bools,
+    bits: Bools,
+    mend: bool,
+    chosen: Ints,
+    table: RouteTable,
+) -> int:
+    """The route of each row of bits; returns the most customers in one.
+
+    An edit gives way to an earlier one that it clashes with. To ``mend`` a route that still breaks
+    a limit, its edits are made in turn, and one that would break a limit is left out.
+    """
+    longest = 0
+    for row in range(len(bits)):
+        count = 0
+        for edit in range(len(edits)):
+            chosen[count] = edit
+            count += bits[row, edit]
+        for turn in range(count - 1, -1, -1):
+            edit = chosen[turn]
+            for earlier in range(turn):
+                if clashes[chosen[earlier], edit]:
+                    chosen[turn] = -1
+                    break
+            else:
+                bench.owners[edits[edit, START]] = edit
+        if mend and is_limited(limits) and not allowed(limits, bench, edits):
+            _mend(limits, bench, edits, chosen[:count])
+        longest = max(longest, lay(bench, edits, table[row]))
+        bench.owners[:] = -1
+    return longest
+
+
+@inlined
+def _mend(limits: Limits, bench: Bench, edits: Ints, chosen: Ints) -> None:
+    bench.owners[:] = -1
+    for edit in chosen:
+        if edit >= 0:
+            bench.owners[edits[edit, START]] = edit
+            if not allowed(limits, bench, edits):
+                bench.owners[edits[edit, START]] = -1
