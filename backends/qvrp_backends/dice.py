@@ -35,6 +35,11 @@ class Dice:
         """The variables that are in no group."""
         return sorted(set(range(len(self.chances))).difference(*self.groups))
 
+    @property
+    def biased(self) -> bool:
+        uneven = any(np.ptp(self.chances[list(group)]) for group in self.groups)
+        return uneven or bool((self.chances[self.coins] != 0.5).any())
+
     def draw(self, reads: int, rng: np.random.Generator) -> Bits:
         bits: Bits = rng.random((reads, len(self.chances))) < self.chances
         for group in map(list, self.groups):

@@ -149,6 +149,12 @@ def test_a_recent_fake_device_is_noisy_but_close(start, options):
     assert 0.05 < distance < backend.usage()["shot_error"] + 0.1 < 0.5
 
 
+def test_usage_tells_which_circuits_had_hints_to_follow(start):
+    backend = start(f"qaoa,{WARM_XY}")
+    backend.sample_batch([random_model(6)] * 3, hints=[HINTS, Hints(HINTS.one_hot), None])
+    assert {"circuits": 3, "xy_circuits": 2, "warm_circuits": 1}.items() <= backend.usage().items()
+
+
 def test_the_swap_network_is_shallow_and_auto_takes_the_less_noisy(start):
     size, figures = 12, {}
     dense, chain = random_model(size), dimod.generators.ran_r(1, (range(size), [(0, 11), (5, 11)]))

@@ -29,7 +29,7 @@ class Ansatz:
     @property
     def plain(self) -> bool:
         """Whether this is the original QAOA: the uniform state and the X mixer."""
-        return not self.start.groups and bool((self.start.chances == 0.5).all())
+        return not (self.start.groups or self.start.biased)
 
 
 def _within_groups(model: Ising, start: Dice) -> Ising:

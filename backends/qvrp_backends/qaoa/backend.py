@@ -54,7 +54,7 @@ class QaoaBackend(Backend):
 
             share = settings.alpha if settings.tune == "cvar" else 1.0
             self._tuner = Tuner(self._layers, settings.tune_steps, share)
-        self._totals = {"circuits": 0, "shots": 0}
+        self._totals = dict.fromkeys(["circuits", "shots", "xy_circuits", "warm_circuits"], 0)
         self._largest: dict[str, float] = dict.fromkeys(
             ["qubits", "depth", "two_qubit_gates", "two_qubit_depth", "shot_seconds"], 0
         )
@@ -101,6 +101,9 @@ class QaoaBackend(Backend):
         shots = self._device.run(circuits, request, self._meter)
         self._totals["circuits"] += len(shots)
         self._totals["shots"] += sum(map(len, shots))
+        # Without hints a model gets the plain circuit, whatever the options say.
+        self._totals["xy_circuits"] += sum(bool(ansatz.start.groups) for ansatz in ansatzes)
+        self._totals["warm_circuits"] += sum(ansatz.start.biased for ansatz in ansatzes)
         for circuit in zip(ansatzes, angles, circuits, strict=True):
             for key, figure in self._device.figures(*circuit).items():
                 self._largest[key] = max(self._largest.get(key, 0), figure)

@@ -75,4 +75,4 @@ class Transfer:
 
 
 def _family(ansatz: Ansatz) -> Family:
-    return ansatz.model.size, bool(ansatz.start.groups), ansatz.plain
+    return ansatz.model.size, bool(ansatz.start.groups), ansatz.start.biased
