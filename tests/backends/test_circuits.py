@@ -69,6 +69,11 @@ def scaled_energies(bqm, ansatz):
     return energies * ansatz.model.energies(all_states(len(bqm)))[kept].std() / energies[kept].std()
 
 
+def along_a_line(circuit):
+    pairs = [gate.qubits for gate in circuit.data if len(gate.qubits) == 2]
+    return all(abs(circuit.qubits.index(a) - circuit.qubits.index(b)) == 1 for a, b in pairs)
+
+
 def read_out(circuit):
     """The exact distribution of the classical bits."""
     reads = {
@@ -90,9 +95,24 @@ def test_the_circuit_prepares_the_qaoa_state(build, name, layers, density):
     circuit = build(ansatz, angles)
     truth = expected(scaled_energies(bqm, ansatz), start, angles)
     assert read_out(circuit) == pytest.approx(truth, abs=1e-10)
-    if build is circuit_on_a_line:
-        pairs = [gate.qubits for gate in circuit.data if len(gate.qubits) == 2]
-        assert all(abs(circuit.qubits.index(a) - circuit.qubits.index(b)) == 1 for a, b in pairs)
+    assert build is build_circuit or along_a_line(circuit)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_line_of_any_length_runs_any_graph_and_groups(seed):
+    rng, size = np.random.default_rng(seed), 1 + seed % 8
+    bqm, cuts = (
+        random_model(size, seed, rng.uniform(0.2, 1.5)),
+        np.sort(rng.integers(size + 1, size=2)),
+    )
+    groups = [
+        tuple(part.tolist()) for part in np.split(rng.permutation(size), cuts)[:2] if len(part)
+    ]
+    start = Dice(rng.uniform(0.1, 0.9, size)).grouped(bqm, Hints(tuple(groups)))
+    ansatz, angles = Ansatz.of(Ising.of(bqm), start), rng.normal(size=(2, 3))
+    circuit = circuit_on_a_line(ansatz, angles)
+    assert read_out(circuit) == pytest.approx(read_out(build_circuit(ansatz, angles)), abs=1e-10)
+    assert along_a_line(circuit)
 
 
 @pytest.mark.parametrize("size", [1, 4, 7, 13])

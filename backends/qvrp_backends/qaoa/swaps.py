@@ -59,8 +59,9 @@ def _network(model: Ising, wires: Sequence[int]) -> list[_Step]:
         terms.rzz(coupling, wires[i], wires[j])
     block, layer = Commuting2qBlock(circuit_to_dag(terms).op_nodes()), terms.copy_empty_like()
     layer.append(block, sorted(block.qubits, key=terms.qubits.index))
-    # In this order a coupling comes right before the swap of its pair, and they merge.
-    colours = {pair: 1 - i % 2 for i in range(model.size - 1) for pair in [(i, i + 1), (i + 1, i)]}
+    # In this order a coupling comes right before the swap of its pair, and they merge. The pair
+    # past the end is there for a line of two, since the router needs both colours to occur.
+    colours = {pair: 1 - i % 2 for i in range(model.size) for pair in [(i, i + 1), (i + 1, i)]}
     routed = Commuting2qGateRouter(_strategy(model.size), colours).run(circuit_to_dag(layer))
     steps = []
     for gate in routed.topological_op_nodes():
