@@ -65,10 +65,11 @@ def _ibm_token() -> None:
 
 
 _SAMPLERS, _OCEAN = ("dwave.samplers",), ("dwave.system", "minorminer")
+_NEAL = (*_SAMPLERS, "neal")
 _RUNTIME = ("qiskit_optimization", "qiskit_ibm_runtime")
 _SHOWN: dict[str, tuple[str, tuple[str, ...]]] = {
-    "neal": ("simulated annealing (the default)", _SAMPLERS),
-    "sqa": ("path-integral annealing", _SAMPLERS),
+    "neal": ("simulated annealing (the default)", _NEAL),
+    "sqa": ("path-integral annealing", _NEAL),
     "tabu": ("tabu search", _SAMPLERS),
     "dwave": ("a D-Wave QPU; dwave:SOLVER names one", _OCEAN),
     "dwave:mock": ("a Pegasus graph, annealed classically", _OCEAN),
