@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from qvrp.formats.atomic import StrPath
     from qvrp.problem import Instance
 
-FILE_HELP = "an instance: VRPLIB, a CSV of stops, or JSON"
+FILE_HELP = "an instance: VRPLIB, a benchmark layout, stops in CSV or .xlsx, or JSON"
 
 
 def whole_number(least: int) -> Callable[[str], int]:
@@ -48,13 +48,22 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("instance").add_argument
     add("--vehicles", type=whole_number(1), metavar="K", help="use at most K routes")
     add("--min-vehicles", type=whole_number(0), metavar="K", help="use at least K routes")
-    add("--capacity", type=positive_number, metavar="Q", help="vehicle capacity; a CSV needs it")
+    add(
+        "--capacity", type=positive_number, metavar="Q", help="vehicle capacity; overrides the file"
+    )
     add(
         "--rounding",
         choices=("nearest", "none", "dimacs"),
         help="of distances (default: as the file says)",
     )
-    add("--matrix", metavar="CSV", help="road distances between the stops of a CSV")
+    add = parser.add_argument_group("stops in CSV or .xlsx").add_argument
+    add("--matrix", metavar="FILE", help="road distances between the stops")
+    add("--travel-times", metavar="FILE", help="a matrix of travel times between the stops")
+    add("--speed", metavar="V", help="gives travel times from distances, such as 40km/h")
+    add("--fleet", metavar="FILE", help="a table of vehicle types")
+    add("--column", action="append", metavar="MEANING=HEADING", help="such as demand=Pallets")
+    add("--depot", action="append", metavar="NAME", help="the depot's row; repeat it for several")
+    add("--sheet", metavar="TITLE", help="the workbook's sheet of stops")
 
 
 def read_instance(args: argparse.Namespace, path: "StrPath") -> "Instance":
@@ -67,7 +76,18 @@ def read_instance(args: argparse.Namespace, path: "StrPath") -> "Instance":
         rounding=args.rounding,
         capacity=args.capacity,
         matrix=args.matrix,
+        travel_times=args.travel_times,
+        speed=args.speed,
+        fleet=args.fleet,
+        column=args.column,
+        depot=args.depot,
+        sheet=args.sheet,
     )
+
+
+def input_files(args: argparse.Namespace) -> list[str | None]:
+    """Every file that ``read_instance`` may read, so that no output replaces one."""
+    return [args.file, args.matrix, args.travel_times, args.fleet]
 
 
 def add_backend_arguments(parser: argparse.ArgumentParser) -> None:
@@ -82,7 +102,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("QUBO models").add_argument
     add(
         "--pricing-model",
-        choices=("auto", "slots", "domain-wall", "moves"),
+        choices=("auto", "slots", "domain-wall", "window", "moves"),
         help="default: auto, a model that fits the back end",
     )
     add("--separation-model", choices=("auto", "fractional", "rounded"), help="default: auto")

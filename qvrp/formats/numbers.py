@@ -26,6 +26,12 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def is_ambiguous(text: str) -> bool:
+    """Whether the value depends on the decimal mark, as that of 1,234 does."""
+    marked = "." in text or "," in text
+    return marked and all(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The mark of the numbers that read in one way only, such as 2,5 or 0.125, if they agree."""
     shown: set[str] = set()

@@ -1,20 +1,26 @@
 """Reads a file in whichever of the formats it has."""
 
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import get_args
 
 from qvrp.formats.atomic import StrPath
 from qvrp.formats.distances import Rounding
 from qvrp.formats.documents import is_json
+from qvrp.formats.draft import Draft
 from qvrp.formats.json_instances import parse_json_instance
 from qvrp.formats.layouts import parse_layout
-from qvrp.formats.text import naming, read_text
+from qvrp.formats.sheets.options import SheetOptions
+from qvrp.formats.text import ZIP, Text, as_text, naming, read_bytes
 from qvrp.formats.vrplib.instances import parse_vrplib
 from qvrp.problem import Instance
 from qvrp.runtime.errors import InputError
 
-_VRPLIB = re.compile(r"^\s?[ \t]*(dimension\s*[:=]?\s*\d|\w+_section\b)", re.I | re.M)
+# A section's name stands alone or before its numbers, unlike a heading such as route_section.
+_VRPLIB = re.compile(
+    r"^\s?[ \t]*(dimension\s*[:=]?\s*\d|\w+_section[ \t:,;]*($|[-+.\d]))", re.I | re.M
+)
 _SOLUTION = re.compile(r"\s*route\s*#\s*\d+\s*:", re.I)
 
 
@@ -26,47 +32,60 @@ def read(
     rounding: Rounding | None = None,
     capacity: float | None = None,
     matrix: StrPath | None = None,
+    travel_times: StrPath | None = None,
+    speed: str | float | None = None,
+    fleet: StrPath | None = None,
+    column: Mapping[str, str] | Sequence[str] | None = None,
+    depot: str | Sequence[str] | None = None,
+    sheet: str | None = None,
 ) -> Instance:
-    """Read an instance from a VRPLIB file, a CSV of stops or JSON. The options override the file.
+    """Read an instance from VRPLIB, a benchmark layout, a sheet of stops or JSON.
 
-    ``rounding`` is "nearest" or "none"; by default distances are as the format defines them.
-    ``matrix`` is a CSV of road distances between the stops of a CSV.
+    The options override the file. ``rounding`` is "nearest", "none" or "dimacs"; by default
+    distances are as the format defines them.
+
+    The rest go with a sheet of stops, in CSV or .xlsx. ``matrix``, ``travel_times`` and ``fleet``
+    are further files, or sheets of the same workbook. ``speed`` is such as "40 km/h". ``column``
+    says what headings mean, as in ``{"demand": "Pallets"}``. ``depot`` names the depot's row, or
+    several, and ``sheet`` the workbook's sheet of stops.
     """
     if rounding not in (None, *get_args(Rounding)):
         raise InputError(f"rounding must be 'nearest', 'none' or 'dimacs', not {rounding!r}")
     given = {"vehicles": vehicles, "min_vehicles": min_vehicles, "capacity": capacity}
     overrides = {name: value for name, value in given.items() if value is not None}
+    options = SheetOptions(matrix, travel_times, speed, fleet, column, depot, sheet)
     stem = Path(path).stem.encode(errors="replace").decode()  # file names need not be text
+    suffix = Path(path).suffix.lower()
 
     with naming(path):
-        text = read_text(path)
-        kind = _kind(Path(path).suffix.lower(), text.content)
-        draft = (
-            None
-            if kind == "json" or _VRPLIB.search(text.content[:100_000])
-            else parse_layout(text.content, rounding)
-        )
-        if matrix is not None and (draft or kind != "csv"):
-            raise InputError("--matrix goes with a CSV of stops; this file has its own distances")
-        if kind == "json":
-            return parse_json_instance(text.content, rounding, stem, overrides)
-        if draft is None and kind == "csv":
-            from qvrp.formats.sheets.stops import parse_stops  # most runs need none of the CSV code
+        content = _content(path)
+        if isinstance(content, Text) and (is_json(content.content[:100_000]) or suffix == ".json"):
+            options.refuse_any()
+            return parse_json_instance(content.content, rounding, stem, overrides)
+        draft = _benchmark(content.content, suffix, rounding) if isinstance(content, Text) else None
+        if draft is None:
+            from qvrp.formats.sheets.reading import parse_stops  # most runs need none of this code
 
-            draft = parse_stops(text, rounding, matrix)
-        elif draft is None:
-            draft = parse_vrplib(text.content, rounding)
+            draft = parse_stops(content, options, rounding, capacity)
+        else:
+            options.refuse_any()
         vars(draft).update(overrides, name=draft.name or stem)
         return draft.to_instance()
 
 
-def _kind(suffix: str, text: str) -> str:
+def _content(path: StrPath) -> Text | bytes:
+    """A workbook stays in bytes."""
+    data = read_bytes(path)
+    return data if data.startswith(ZIP) else as_text(data)
+
+
+def _benchmark(text: str, suffix: str, rounding: Rounding | None) -> Draft | None:
     """The content decides where it can, since people save any of these as .txt."""
-    start = text[:100_000]
-    if is_json(start) or suffix == ".json":
-        return "json"
-    if _VRPLIB.search(start):
-        return "vrplib"
-    if _SOLUTION.match(start):
+    if _VRPLIB.search(text[:100_000]):
+        return parse_vrplib(text, rounding)
+    if _SOLUTION.match(text):
         raise InputError("this is a solution, where an instance is needed")
-    return "vrplib" if suffix in (".vrp", ".tsp", ".atsp") else "csv"
+    draft = parse_layout(text, rounding)
+    if draft is None and suffix in (".vrp", ".tsp", ".atsp"):
+        return parse_vrplib(text, rounding)
+    return draft

@@ -29,9 +29,11 @@ _ZEROS = {
     (True, False, True, False): "utf-16-be",
 }
 
+ZIP = b"PK\x03\x04"
+
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    ZIP: "a workbook or a zip archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook or one with a password; save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF document, not plain text",
     b"{\\rtf": "rich text; save it as plain text",
@@ -60,6 +62,10 @@ class Text(NamedTuple):
 
 def read_text(path: StrPath) -> Text:
     """The file's text, with every line ended by a line feed."""
+    return as_text(read_bytes(path))
+
+
+def read_bytes(path: StrPath) -> bytes:
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size  # a pipe tells none
@@ -68,11 +74,18 @@ def read_text(path: StrPath) -> Text:
         raise InputError(f"cannot read the file: {error.strerror or error}") from None
     if max(size, len(data)) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
 
-    content, guessed = _decode(data)
-    content = content.rstrip("\0\x1a")
+
+def cleaned(text: str) -> str:
     for old, new in _REPLACEMENTS:
-        content = content.replace(old, new)
+        text = text.replace(old, new)
+    return text
+
+
+def as_text(data: bytes) -> Text:
+    content, guessed = _decode(data)
+    content = cleaned(content.rstrip("\0\x1a"))
     if (zero := content.find("\0")) >= 0:
         line = content.count("\n", 0, zero) + 1
         raise InputError(f"line {line} holds a zero byte; this is binary data, not a text file")
@@ -109,7 +122,7 @@ def naming(path: StrPath) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
-def quote(text: str) -> str:
+def quote(text: str, most: int = 40) -> str:
     """A piece of the user's file, made short and printable for a message."""
     text = text.strip()
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return repr(text if len(text) <= most else text[: most - 3] + "...")

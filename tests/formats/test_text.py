@@ -47,7 +47,7 @@ def test_a_guessed_code_page_is_announced_and_spares_the_utf8_names(save, caplog
         (b"NAME\nab\x00cd", "line 2 .* binary"),
         (VRPLIB.encode("utf-16")[:-1], "UTF-16 but is damaged"),
         (SOL, "this is a solution"),
-        ("CUST NO. DEMAND READY TIME DUE DATE\n0 0 0 9", "time windows"),
+        ("CUST NO. DEMAND READY TIME DUE DATE\n0 0 0 9", "needs the columns x and y"),
         ("Dear all,\nthe file follows tomorrow.", "neither VRPLIB keywords nor a header row"),
     ],
     ids=range(9),

@@ -1,0 +1,1 @@
+"""Cells, their words and their units, from CSV or a workbook."""

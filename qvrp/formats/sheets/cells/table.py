@@ -1,0 +1,92 @@
+"""The rows under a header, with what each column means."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qvrp.formats.numbers import parse_number
+from qvrp.formats.sheets.cells.sheet import Row, Sheet
+from qvrp.formats.sheets.cells.units import Stated, Unit, convert, split, unit_in
+from qvrp.formats.sheets.cells.words import tidy
+from qvrp.formats.text import quote
+from qvrp.problem.arrays import Floats
+from qvrp.runtime.errors import InputError
+
+_NUMERIC = ("x", "y", "latitude", "longitude", "demand", "service", "capacity", "distance_cost")
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    header: Row
+    at: dict[str, int]  # the column of each meaning
+    rows: list[Row] = field(default_factory=list)
+    names_at: list[int] = field(default_factory=list)  # all columns that tell rows apart
+    ignored: list[int] = field(default_factory=list)  # columns that need no warning
+
+    def heading(self, meaning: str) -> str:
+        return self.header.cell(self.at[meaning]) if meaning in self.at else ""
+
+    def cell(self, row: Row, meaning: str) -> str:
+        return row.cell(self.at[meaning]) if meaning in self.at else ""
+
+    def cells(self, meaning: str) -> list[str]:
+        return [self.cell(row, meaning) for row in self.rows]
+
+    def place(self, row: Row) -> str:
+        name = self.cell(row, "name")
+        return f"line {row.line} ({quote(name)})" if name else f"line {row.line}"
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The columns that locate a stop, if any."""
+        ways = (("x", "y"), ("latitude", "longitude"), ("coordinates",))
+        return next((way for way in ways if self.at.keys() >= set(way)), ())
+
+    @property
+    def aliases(self) -> list[list[str]]:
+        """Each way to call the rows: by name, by id, by address."""
+        return [[tidy(row.cell(at)) for row in self.rows] for at in self.names_at]
+
+    @property
+    def unused(self) -> list[str]:
+        used = {*self.at.values(), *self.ignored}
+        return [cell for at, cell in enumerate(self.header.cells) if cell and at not in used]
+
+    def mark(self, meaning: str, kinds: tuple[str, ...] = (), *, warn: bool = True) -> str | None:
+        beside = (cell for other in _NUMERIC if other != meaning for cell in self.cells(other))
+        what = f"the column {quote(self.heading(meaning))}" if warn else ""
+        numbers = (split(cell, kinds)[0] for cell in self.cells(meaning))
+        return self.sheet.decimal_mark(numbers, beside, what)
+
+    def stated(self, meaning: str, kinds: tuple[str, ...] = ()) -> list[Stated]:
+        heading, mark = self.heading(meaning), self.mark(meaning, kinds)
+        return [Stated(heading, self.cell(r, meaning), self.place(r), mark) for r in self.rows]
+
+    def amounts(
+        self,
+        meaning: str,
+        what: str,
+        kinds: tuple[str, ...],
+        is_zero: Callable[[int, str], bool] = lambda at, cell: False,
+    ) -> tuple[Floats, Unit | None]:
+        """A column in one unit: that of its heading, or else the commonest in its cells."""
+        parts = [split(cell, kinds) for cell in self.cells(meaning)]
+        written = Counter(unit for _, unit in parts if unit)
+        headed, mark = unit_in(self.heading(meaning), kinds), self.mark(meaning, kinds)
+        common = headed or max(written, key=written.__getitem__, default=None)
+        values = np.zeros(len(parts))
+        for at, (row, (number, unit)) in enumerate(zip(self.rows, parts, strict=True)):
+            if is_zero(at, number):
+                continue
+            subject = f"{self.place(row)}: {what}"
+            values[at] = parse_number(number, subject, mark)
+            if values[at] and not (unit or headed) and len(written) > 1:
+                raise InputError(f"{subject} is {quote(number)}, with no unit, and others differ")
+            if unit and common and unit.kind != common.kind:
+                raise InputError(f"{subject} is in {unit.name}, but the column is in {common.name}")
+            if unit and common:
+                values[at] = convert(values[at], unit, common)
+        return values, common

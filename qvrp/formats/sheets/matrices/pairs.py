@@ -1,0 +1,113 @@
+"""A matrix as a list with one row for each pair of stops."""
+
+from itertools import islice
+
+import numpy as np
+
+from qvrp.formats.sheets.cells.sheet import Row, Sheet
+from qvrp.formats.sheets.cells.words import has, key, words
+from qvrp.formats.sheets.matrices.entries import Entries, Matrix, is_entry, measure_of
+from qvrp.formats.sheets.matrices.square import Aliases
+from qvrp.formats.text import quote
+from qvrp.runtime.errors import InputError
+
+_FROM = r"from|origin|orig|source|src|start|von|origen|^i$|^(stop|node|id) ?(1|a)$|level 0|input id"
+_TO = r"to|destination|dest|target|dst|end|nach|destino|^j$|^(stop|node|id) ?(2|b)$|level 1"
+_DISTANCE = r"distances?|dist|km|miles|met(re|er)s|length|entfernung|distancia"
+_PLACES = r"lat\w*|lon\w*|lng|x|y"
+
+
+def read_pairs(sheets: list[Sheet], aliases: Aliases, title: str, *, timed: bool) -> list[Matrix]:
+    """Its distances, its times or both, in that order. Nothing if it is no such list."""
+    known = {key(name) for alias in aliases for name in alias}
+    for sheet in sheets:
+        for header in sheet.top():
+            if not 3 <= len(header.filled) <= 20 or (ends := _ends(header)) is None:
+                continue
+            if sum(key(cell) in known for cell in header.filled) > 1:
+                continue  # the header of a square with stops called Start and End
+            below = [row for row in sheet.top() if row.line > header.line][:1]
+            if not any(3 <= len(row.cells) <= len(header.cells) + 1 for row in below):
+                continue  # a title, such as "From depot to stop"
+            if sheet.delimiter == " " and not any(map(is_entry, below[0].cells)):
+                continue
+            columns = _measures(header, ends, timed=timed)
+            if not columns:
+                raise InputError(
+                    f"line {header.line}: the header {header.quoted} needs the columns from, to "
+                    f"and {'time' if timed else 'distance'}"
+                )
+            return [
+                _read(sheet, header, (*ends, at), aliases, title, timed=kind)
+                for at, kind in columns
+            ]
+    return []
+
+
+def _ends(header: Row) -> tuple[int, int] | None:
+    said = [words(cell) for cell in header.cells[:50]]
+    tails, heads = (
+        [at for at, text in enumerate(said) if has(text, own) and not has(text, other)]
+        for own, other in ((_FROM, f"{_TO}|{_PLACES}"), (_TO, f"{_FROM}|{_PLACES}"))
+    )
+    return (tails[0], heads[0]) if tails and heads else None
+
+
+def _measures(header: Row, ends: tuple[int, int], *, timed: bool) -> list[tuple[int, bool]]:
+    """The columns to read, and whether each holds times."""
+    rest = [at for at, cell in enumerate(header.cells) if cell and at not in ends]
+    times = [at for at in rest if measure_of([header.cell(at)], timed=False)[1]]
+    lengths = [at for at in rest if has(words(header.cell(at)), "^(distance|cost)$")]
+    lengths += [at for at in rest if has(words(header.cell(at)), _DISTANCE) and at not in times]
+    if len(rest) == 1 and not times and not (timed and lengths):
+        return [(rest[0], timed)]
+    return [(at, False) for at in lengths[: not timed]] + [(at, True) for at in times[:1]]
+
+
+def _read(
+    sheet: Sheet,
+    header: Row,
+    columns: tuple[int, int, int],
+    aliases: Aliases,
+    title: str,
+    *,
+    timed: bool,
+) -> Matrix:
+    sample = [row for row in islice(sheet.rows(), 10_000) if row.line > header.line]
+    stops = _stops({key(row.cell(at)) for row in sample for at in columns[:2]}, aliases)
+    cells = [row.cell(columns[2]) for row in sample]
+    titles = [header.cell(columns[2]), title]
+    entries = Entries(sheet, list(filter(is_entry, cells)), titles, timed=timed)
+    values = np.full((len(stops), len(stops)), np.nan)
+    for row in sheet.rows():
+        tail, head = (stops.get(key(row.cell(column))) for column in columns[:2])
+        if row.line <= header.line or tail is None or head is None or tail == head:
+            continue
+        if len(row.cells) > max(len(header.cells), header.width):
+            raise InputError(f"line {row.line} has more cells than the header")
+        value = entries.one(row.cell(columns[2]), row.line, tail, head)
+        if np.isnan(value):
+            raise InputError(
+                f"line {row.line}: {quote(header.cell(columns[2]))} is "
+                f"{quote(row.cell(columns[2])) if row.cell(columns[2]) else 'empty'}; "
+                "give a number, or inf to forbid that trip"
+            )
+        if not np.isnan(values[tail, head]) and values[tail, head] != value:
+            raise InputError(f"line {row.line}: this pair already has another distance")
+        values[tail, head] = value
+    return entries.matrix(values, aliases[0])
+
+
+def _stops(labels: set[str], aliases: Aliases) -> dict[str, int]:
+    """The place of each label, by the alias that fits best, or else by counting the rows."""
+    count = len(aliases[0])
+    keys = max(
+        ([key(name) for name in alias] for alias in aliases),
+        key=lambda keys: len(labels & set(keys)),
+    )
+    for first in () if labels >= set(keys) - {""} and any(keys) else (0, 1):
+        if labels == set(numbers := [str(n) for n in range(first, first + count)]):
+            keys = numbers
+    if len(set(keys)) < count:
+        raise InputError("a list of pairs needs a different name for every stop")
+    return {label: at for at, label in enumerate(keys)}

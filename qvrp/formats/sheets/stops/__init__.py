@@ -1,0 +1,1 @@
+"""The table of stops: its header, columns, rows, depots and places."""

@@ -1,0 +1,1 @@
+"""Opening hours, service times and travel times."""
