@@ -105,6 +105,7 @@ def test_a_shot_takes_the_anneal_the_readout_and_the_delay(start):
     usual, slow = start("dwave:mock"), start("dwave:mock,annealing_time=120")
     usual.sample(lopsided(), num_reads=1)
     slow.sample_batch([lopsided()] * 2, num_reads=3)
+    assert "Advantage" in usual.usage()["shot_device"]
     timing = qpu_problem_timing_data("advantage")
     least = (timing["default_annealing_time"] + timing["qpu_delay_time_per_sample"]) / 1e6
     assert least < usual.usage()["shot_seconds"] < least + 100e-6

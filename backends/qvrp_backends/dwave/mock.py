@@ -54,7 +54,10 @@ class MockQpu(Qpu):
         self._estimated_seconds = 0.0
 
     def usage(self) -> dict[str, Any]:
-        return super().usage() | {"estimated_qpu_seconds": self._estimated_seconds}
+        return super().usage() | {
+            "shot_device": "an Advantage system of 2022",
+            "estimated_qpu_seconds": self._estimated_seconds,
+        }
 
     def run(
         self, bqm: dimod.BinaryQuadraticModel, reads: int, request: Request, meter: Meter

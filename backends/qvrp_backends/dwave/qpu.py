@@ -47,7 +47,7 @@ class Qpu(abc.ABC):
         """One job, for a spin model on the QPU's own qubits."""
 
     def usage(self) -> dict[str, Any]:
-        return {"device": self.name, "graph_id": self._solver.graph_id}
+        return {"device": self.name, "graph_id": self._solver.graph_id, "shot_device": self.name}
 
     def close(self) -> None:  # noqa: B027 (the mock holds nothing)
         """Release the connection."""
