@@ -41,6 +41,10 @@ def read_matrix(path):
     return qvrp.read(path.with_name("stops.csv"), capacity=7, matrix=path)
 
 
+def read_fleet(path):
+    return qvrp.read(path.with_name("stops.csv"), fleet=path, speed="40km/h")
+
+
 def check_solution(path):
     return qvrp.check(read_stops(path.with_name("stops.csv")), path)
 
@@ -65,6 +69,13 @@ READERS = {
     "sol with types": (check_fleet, "Route #1: 2\nRoute #2: 3\nVehicle types: 0 1\nCost 12"),
     "stops": (read_stops, samples.STOPS),
     "globe": (read_stops, samples.STOPS.replace("x,y", "lat,lon").replace(",", ";")),
+    "hours": (
+        read_stops,
+        "Speed,40 km/h\nMax duration,8 h\nname,gps,kg,hours,service\nDepot,1°2'N 3°E,,6-18,\n"
+        "A,1.001 3.0,2 kg,8:30 AM-1 PM,5 min\nB,1.1 3.1,3,,0:10\nTotal,,5\n",
+    ),
+    "fleet": (read_fleet, "type,count,capacity,cost/km,max hours\nVan,2,7,0.5,8\nBike,,3,0.1,\n"),
+    "osrm": (read_matrix, f'{{"code": "Ok", "distances": {samples.DISTANCES}}}'),
     "square": (read_matrix, samples.SQUARE),
     "bare square": (read_matrix, "0,3,4,5\n3,0,5,4\n4,5,0,3\n5,4,3,0\n"),
     "pairs": (read_matrix, samples.PAIRS),

@@ -24,9 +24,10 @@ LAST = "name,x,y,demand\nCafé,3,0,0\nMill,0,4,3\nQuay,3,4,4\nYard,0,0,0\n"
         with_column("id", "1", "2", "3", "DEPOT", sheet=LAST),
         with_column("Notes", "", "", "", "depot", sheet=LAST),
         "Depot: Yard\n" + LAST,
+        with_column("Start/End", "", "", "", "yes", sheet=LAST),
         *(LAST.replace("Yard", name) for name in ("Yard (depot)", "Yard Dépôt", "Yard warehouse")),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_the_usual_marks(save, text):
     instance = qvrp.read(save(text), capacity=7)

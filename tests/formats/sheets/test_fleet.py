@@ -28,8 +28,10 @@ FLEET = (
         with_column("vehicles,capacity,max_distance", "2,7,20", "", "", ""),
         with_column("No. of vehicles,Vehicle capacity,Max route length", *["2,7,20"] * 4),
         "Vehicles,2\nCapacity,0.007,t\nMax distance (km),0.02\n" + METRIC,
+        "Vehicles,Max route length\n2,20\nCapacity\n7\n" + STOPS,
+        "Fleet,2 vans\nCapacity 7\nRange: 20\n" + STOPS,
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_limits_around_the_table_are_obeyed(save, text):
     instance = qvrp.read(save(text))
@@ -61,8 +63,9 @@ def test_limits_on_time_and_open_routes(save):
         "name\tqty\tMax load (t)\tCapacity (m3)\nSmall\t2\t0.005\t1\nLarge\t1\t0.009\t2\n",
         "Vehicle type,Number of vehicles,Capacity\nSmall,2,5 kg\nLarge,1,9000 g\n",
         "Vehicle,Capacity\nSmall,5\nLarge,9\nSmall,5\n",
+        "Type,Count,Capacity\n,,t\nSmall,2,0.005\nLarge,1,0.009\n",
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_fleet_table(save, fleet):
     assert qvrp.read(save(METRIC), fleet=save(fleet, "vans.csv")).fleet == FLEET

@@ -25,6 +25,10 @@ LAYOUTS = {
     "pivot table": "Sum of km,Column Labels\nRow Labels,A,B,Depot,Grand Total\nA,,4.5,3,7.5\n"
     "B,6,,5,11\nDepot,1,2,,3\nGrand Total,7,6.5,8,21.5",
     "titles and notes": "Roads,2024\nFrom,To\n,Depot,A,B\nDepot,x,1,2\nA,3,x,4.5\nB,5,6,x\nby Kim",
+    "an index beside the names": ",index,Depot,A,B\n0,Depot,0,1,2\n1,A,3,0,4.5\n2,B,5,6,0",
+    "pandas stacked": ",,0\nDepot,A,1\nDepot,B,2\nA,Depot,3\nA,B,4.5\nB,Depot,5\nB,A,6",
+    "from and to in the margins": ",,To\n,,Depot,A,B\nFrom,Depot,0,1,2\n,A,3,0,4.5\n,B,5,6,0",
+    "size on top": "3\n0 3 4.5\n1 0 2\n6 5 0",
     "corner": "From / To,Depot,A,B\nDepot,0,1,2\nA,3,0,4.5\nB,5,6,0",
     "units in the cells": ",Depot,A,B\nDepot,0,1 km,2km\nA,3000 m,0,4.5 km\nB,5 km,6 km,0",
     "OSRM": '{"code": "Ok", "distances": [[0, 3, 4.5], [1, 0, 2], [6, 5, 0]]}',

@@ -32,6 +32,15 @@ SPELLINGS = {
     "total without a name": STOPS + ",,,9\n",
     "stale total and average": STOPS + "Sum:,,,11\nAverage,,,3\n",
     "row of units": STOPS.replace("Depot", ",km,km,[kg]\nDepot"),
+    "facts that are no limits": "Cost,120\nShift,2\nStart,2024-05-06\n" + STOPS,
+    "sums and averages": STOPS + "Total,6,8,9\nAverage,1.5,2,2.25\nTrucks needed,,,2\n",
+    "dated footer": STOPS + "\nLast updated,2024-05-06\nNotes:,call ahead\n",
+    "only pickups": STOPS.replace("demand", "Pickup weight"),
+    "columns that state nothing": with_column(
+        "Cost,Open,Due date,Service,Trips,Shift", *["12,yes,2024-05-06,Express,1,2"] * 4
+    ),
+    "row of dashes": STOPS.replace("Depot", "-,-,-,-\nDepot"),
+    "full-width digits": STOPS.replace("3,0,2", "\uff13\uff0e\uff10,0,2"),
     "units in the cells": re.sub(r"(?m)(\d)$", r"\1 kg", STOPS),
     "units that differ": re.sub(r"(?m)(\d)$", r"\1kg", STOPS).replace("2kg", "2000 g"),
     "header on two rows": "name,Position,,demand\n,x,y,\n" + STOPS.partition("\n")[2],

@@ -4,6 +4,7 @@ import csv
 import io
 import logging
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ _DELIMITERS = (";", "\t", "|", ",", " ")
 _DECLARED = re.compile(r'\s*"?sep=([^"\n])', re.IGNORECASE)  # Excel's own first line
 _LINE = re.compile(r".*\n|.+")
 _RULE = re.compile(r"[:+]?[-=_]{3}[-=_+: ]*")  # under the header of a Markdown or typed table
+
+_WIDE_DIGIT = re.compile("[\uff10-\uff19]")
 
 _TOP_ROWS = 50  # a header is looked for in this many
 
@@ -61,10 +64,10 @@ class Sheet:
         """The rows that hold anything but a # remark, or else those; read as they are asked for."""
         lines = (match[0] for match in _LINE.finditer(self.text))
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        line = 1
+        line, trim = 1, _narrowed if _WIDE_DIGIT.search(self.text) else str.strip
         try:
             for cells in reader:
-                row = Row(line, list(map(str.strip, cells)), len(cells))
+                row = Row(line, list(map(trim, cells)), len(cells))
                 line = reader.line_num + 1
                 while row.cells and not row.cells[-1]:
                     row.cells.pop()
@@ -116,6 +119,12 @@ class Sheet:
             value = doubtful[0].replace(sign, "." if mark == sign else "")
             log.warning("%s: %s is ambiguous, and is read as %s", what, quote(doubtful[0]), value)
         return mark
+
+
+def _narrowed(cell: str) -> str:
+    """East Asian keyboards type numbers in full width. Names keep theirs."""
+    plain = unicodedata.normalize("NFKC", cell).strip()
+    return cell.strip() if any(map(str.isalpha, plain)) else plain
 
 
 def readings(text: str) -> list[Sheet]:

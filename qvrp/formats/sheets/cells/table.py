@@ -1,5 +1,6 @@
 """The rows under a header, with what each column means."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,13 +9,17 @@ import numpy as np
 
 from qvrp.formats.numbers import parse_number
 from qvrp.formats.sheets.cells.sheet import Row, Sheet
-from qvrp.formats.sheets.cells.units import Stated, Unit, convert, split, unit_in
-from qvrp.formats.sheets.cells.words import tidy
+from qvrp.formats.sheets.cells.units import UNIT_WORDS, Stated, Unit, convert, split, unit_in
+from qvrp.formats.sheets.cells.words import is_blank, tidy, words
 from qvrp.formats.text import quote
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.errors import InputError
 
 _NUMERIC = ("x", "y", "latitude", "longitude", "demand", "service", "capacity", "distance_cost")
+_DESCRIPTIVE = {
+    *UNIT_WORDS,
+    *("deg", "degree", "degrees", "decimal", "dd", "wgs", "84", "n", "e", "in", "per", "day"),
+}
 
 
 @dataclass
@@ -90,3 +95,20 @@ class Table:
             if unit and common:
                 values[at] = convert(values[at], unit, common)
         return values, common
+
+
+def take_units(header: Row, rows: list[Row], numeric: list[int]) -> tuple[Row, list[Row]]:
+    """If the first row holds units in the ``numeric`` columns, move them into the headings."""
+    cells = [cell for row in rows[:1] for cell in map(row.cell, numeric) if cell]
+    if not cells or any(re.match(r"[-+.,]?\d", cell) for cell in cells):
+        return header, rows
+    known = (set(words(c).split()) <= _DESCRIPTIVE or c[0] + c[-1] in ("()", "[]") for c in cells)
+    # A depot's row too may hold nothing but dashes beside its name.
+    if not all(known) or (all(map(is_blank, cells)) and not all(map(is_blank, rows[0].cells))):
+        return header, rows
+    units = (rows[0].cell(at).strip("()[]") for at in range(len(header.cells)))
+    headings = [
+        f"{heading} ({unit})" if heading and not is_blank(unit) else heading
+        for heading, unit in zip(header.cells, units, strict=True)
+    ]
+    return header._replace(cells=headings), rows[1:]

@@ -53,13 +53,17 @@ def tidy(name: str) -> str:
 
 def key(name: str) -> str:
     """What two files must share to mean the same stop. pandas writes the id 7 as 7.0."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", tidy(name).casefold())
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", tidy(name)).casefold())
 
 
 def is_blank(cell: str) -> bool:
     """Empty, or a way of saying that nothing applies. Excel's #N/A is a fault instead."""
     bare = cell.strip(" -\u2013\u2014").casefold()
     return bare in ("", "n/a", "n.a.", "na", "nan", "nat", "none", "null")
+
+
+def is_date(cell: str) -> bool:
+    return re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d{2,4}", cell) is not None
 
 
 def yes_or_no(cell: str) -> bool | None:

@@ -19,7 +19,7 @@ _PLACES = r"lat\w*|lon\w*|lng|x|y"
 
 def read_pairs(sheets: list[Sheet], aliases: Aliases, title: str, *, timed: bool) -> list[Matrix]:
     """Its distances, its times or both, in that order. Nothing if it is no such list."""
-    known = {key(name) for alias in aliases for name in alias}
+    known = {key(name) for alias in aliases for name in alias} - {""}
     for sheet in sheets:
         for header in sheet.top():
             if not 3 <= len(header.filled) <= 20 or (ends := _ends(header)) is None:
@@ -41,7 +41,19 @@ def read_pairs(sheets: list[Sheet], aliases: Aliases, title: str, *, timed: bool
                 _read(sheet, header, (*ends, at), aliases, title, timed=kind)
                 for at, kind in columns
             ]
+    for sheet in sheets:  # pandas' stack() leaves the two labels without headings
+        top = sheet.top()
+        bare = [row for row in top if _is_pair(row, known)]
+        if len(bare) >= max(3, len(top) - 2):
+            above = top[: top.index(bare[0])]
+            header = above[-1] if above else Row(0, ["", "", ""])
+            return [_read(sheet, header._replace(width=3), (0, 1, 2), aliases, title, timed=timed)]
     return []
+
+
+def _is_pair(row: Row, known: set[str]) -> bool:
+    named = all(key(cell) in known and not is_entry(cell) for cell in row.cells[:2])
+    return len(row.cells) == 3 and named and is_entry(row.cells[2])
 
 
 def _ends(header: Row) -> tuple[int, int] | None:
@@ -79,8 +91,11 @@ def _read(
     titles = [header.cell(columns[2]), title]
     entries = Entries(sheet, list(filter(is_entry, cells)), titles, timed=timed)
     values = np.full((len(stops), len(stops)), np.nan)
+    stranger = None
     for row in sheet.rows():
         tail, head = (stops.get(key(row.cell(column))) for column in columns[:2])
+        if row.line > header.line and None in (tail, head) and stranger is None:
+            stranger = row
         if row.line <= header.line or tail is None or head is None or tail == head:
             continue
         if len(row.cells) > max(len(header.cells), header.width):
@@ -95,7 +110,11 @@ def _read(
         if not np.isnan(values[tail, head]) and values[tail, head] != value:
             raise InputError(f"line {row.line}: this pair already has another distance")
         values[tail, head] = value
-    return entries.matrix(values, aliases[0])
+    try:
+        return entries.matrix(values, aliases[0])
+    except InputError as error:
+        hint = f"; line {stranger.line}, {stranger.quoted}, names no known pair" if stranger else ""
+        raise InputError(f"{error}{hint}") from None
 
 
 def _stops(labels: set[str], aliases: Aliases) -> dict[str, int]:

@@ -32,7 +32,7 @@ def _from_json(source: Source, aliases: Aliases, *, timed: bool) -> list[Matrix]
     if isinstance(document, list):
         unit, timed = measure_of([source.title], timed=timed)
         return [Matrix(_table(document, aliases, timed=timed), unit, timed)]
-    if document.get("code", "Ok") != "Ok":
+    if str(document.get("code", "Ok")).strip().casefold() != "ok":
         said = quote(f"{document['code']}: {document.get('message', '')}", 120)
         raise InputError(f"the routing service answered {said} instead of a table")
     # OSRM and openrouteservice answer in metres and seconds. Others need not.

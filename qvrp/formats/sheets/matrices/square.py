@@ -28,6 +28,8 @@ def read_square(sheets: list[Sheet], aliases: Aliases, title: str, *, timed: boo
     margin = min(row.cells.index(row.filled[0]) for row in top[start:])
     margin = max(0, min(margin, widths[fit[0]] - stops))  # a triangle's first column may be empty
 
+    margin = max(margin, _labels_column(top[start:], known, stops))
+
     def rows(skip: int = 0) -> Iterator[Row]:
         below = islice(sheet.rows(), start + skip, None)
         return (Row(row.line, row.cells[margin:]) for row in below if not _is_note(row, known))
@@ -61,6 +63,16 @@ def _width(rows: list[Row]) -> int:
     return max((len(row.cells) for row in rows if any(map(is_entry, row.cells))), default=0)
 
 
+def _labels_column(top: list[Row], known: set[str], stops: int) -> int:
+    """An index, an id or the word "From" may stand to the left of the names."""
+    for column in (0, 1, 2):
+        cells = (row.cell(column) for row in top)
+        named = sum(key(cell) in known and not is_entry(cell) for cell in cells)
+        if named >= max(2, min(stops, len(top) - 1)):
+            return column
+    return 0
+
+
 def _is_note(row: Row, known: set[str]) -> bool:
     """A title or a footnote: a few cells that begin with text and name no stop."""
     if len(row.cells) - row.cells.count("") > 1:
@@ -73,6 +85,8 @@ def _start(top: list[Row], known: set[str], stops: int) -> int:
     """How many rows are titles, such as a pivot table's "Sum of km, Column Labels"."""
     for at, row in enumerate(top[:-1]):
         cells = row.filled
+        if cells == [str(stops)] and len(top[at + 1].cells) >= stops:  # the size, on its own line
+            continue
         named = sum(key(cell) in known for cell in cells)
         begins = is_entry(cells[0]) or is_blank(cells[0]) or key(cells[0]) in known
         if begins or named > 1 or sum(map(is_entry, cells)) >= max(stops - 1, 2):

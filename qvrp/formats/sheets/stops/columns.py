@@ -4,13 +4,14 @@ import re
 
 from qvrp.formats.numbers import is_number
 from qvrp.formats.sheets.cells.sheet import Row, Sheet
-from qvrp.formats.sheets.cells.table import Table
-from qvrp.formats.sheets.cells.units import TIME, UNIT_WORDS, split, unit_in
-from qvrp.formats.sheets.cells.words import is_blank, words, yes_or_no
+from qvrp.formats.sheets.cells.table import Table, take_units
+from qvrp.formats.sheets.cells.units import TIME, split, unit_in
+from qvrp.formats.sheets.cells.words import is_blank, is_date, words, yes_or_no
 from qvrp.formats.sheets.stops.header import Candidates, Chosen, candidates
 from qvrp.formats.sheets.stops.places import split_pair
 from qvrp.formats.sheets.times.hours import is_span
-from qvrp.formats.sheets.vehicles.labels import is_modelled, limit_of
+from qvrp.formats.sheets.vehicles.labels import limit_of
+from qvrp.formats.sheets.vehicles.limits import is_value, states_unmodelled
 from qvrp.formats.text import quote
 from qvrp.runtime.errors import InputError
 
@@ -19,7 +20,6 @@ VEHICLE_COLUMNS = ("capacity", "count", "max_distance", "max_duration", "speed",
 
 _WAYS = (("x", "y"), ("latitude", "longitude"), ("coordinates",))
 _HOURS = ("opens", "closes", "window")
-_DESCRIPTIVE = {*UNIT_WORDS, "deg", "degree", "degrees", "decimal", "dd", "hh", "mm", "text", "in"}
 
 
 def make_table(sheet: Sheet, header: Row, rows: list[Row], chosen: Chosen, *, axes: bool) -> Table:
@@ -32,10 +32,8 @@ def make_table(sheet: Sheet, header: Row, rows: list[Row], chosen: Chosen, *, ax
             raise InputError(
                 f"line {header.line}: the header {header.quoted} has no column {quote(heading)}"
             )
-    if rows and _holds_units(rows[0], found):
-        units, rows = rows[0], rows[1:]
-        cells = [_with_unit(cell, units.cell(at)) for at, cell in enumerate(header.cells)]
-        header = header._replace(cells=cells)
+    numeric = ("demand", "service", *(axis for way in _WAYS for axis in way))
+    header, rows = take_units(header, rows, [found[one][0][1] for one in numeric if one in found])
     table = Table(sheet, header, {}, rows)
     ignored = [at for _, at in found.pop("ignore", ())]
     _read_cells(table, found)
@@ -51,28 +49,14 @@ def make_table(sheet: Sheet, header: Row, rows: list[Row], chosen: Chosen, *, ax
     return table
 
 
-def _holds_units(row: Row, found: Candidates) -> bool:
-    numeric = ("demand", "service", *(axis for way in _WAYS for axis in way))
-    cells = [row.cell(columns[0][1]) for meaning, columns in found.items() if meaning in numeric]
-    units = (
-        set(words(cell).split()) <= _DESCRIPTIVE or cell[0] + cell[-1] in ("()", "[]")
-        for cell in cells
-        if cell
-    )
-    said = any(not is_blank(cell) for cell in cells)
-    return said and all(units) and not any(re.search(r"(?<![a-zA-Z\d])\d", cell) for cell in cells)
-
-
-def _with_unit(heading: str, unit: str) -> str:
-    return f"{heading} ({unit.strip('()[]')})" if heading and not is_blank(unit) else heading
-
-
 def _said(table: Table, at: int) -> list[str]:
     return [row.cell(at) for row in table.rows if not is_blank(row.cell(at))]
 
 
 def _read_cells(table: Table, found: Candidates) -> None:
     """Some headings leave open what their cells make plain."""
+    if "demand" not in found and "pickups" in found:  # pickups alone are deliveries in reverse
+        found["demand"] = found.pop("pickups")
     for _, at in found.pop("pickups", ()):
         if any(yes_or_no(cell) is not False for cell in _said(table, at)):
             _refuse(table, at, "pickups")
@@ -89,18 +73,27 @@ def _read_cells(table: Table, found: Candidates) -> None:
         if rank >= 0 and cells and all(split_pair(cell) and "." in cell for cell in cells):
             found["name"].remove((rank, at))
             found.setdefault("coordinates", []).append((30, at))
+    for _, at in found.get("opens", []) + found.get("window", []):
+        flags = all(yes_or_no(cell) and cell[0].isalpha() for cell in _said(table, at))
+        if flags and _said(table, at) and words(table.header.cell(at)).startswith("start"):
+            found.setdefault("depot", [(30, at)])
     for meaning, columns in list(found.items()):
         if meaning in (*_HOURS, "service", "demand", "name"):
-            timed = meaning in _HOURS
-            kept = [
-                (rank, at)
-                for rank, at in columns
-                if (cells := _said(table, at))
-                and not (timed and rank > 0 and not any(cell[0].isdigit() for cell in cells))
-            ]
+            kept = [(rank, at) for rank, at in columns if _fits(meaning, rank, _said(table, at))]
             found[meaning] = kept or (columns if meaning == "demand" else [])
         if not found[meaning]:
             del found[meaning]
+
+
+def _fits(meaning: str, rank: int, cells: list[str]) -> bool:
+    """Not if the column is empty, or is "Open" with yes and no, or "Service" with Express."""
+    if not cells or rank < 0 or meaning in ("name", "demand"):
+        return bool(cells)
+    if len(set(cells)) == 1 and is_date(cells[0]):
+        return False
+    if any(re.search(r"\d", cell) for cell in cells):
+        return rank == 0 or any(cell[0].isdigit() for cell in cells)
+    return meaning != "service" and rank == 0 and None in map(yes_or_no, cells)
 
 
 def _keep_one_way(table: Table, found: Candidates, *, needed: bool) -> None:
@@ -148,15 +141,19 @@ def _place_the_rest(table: Table, ignored: list[int]) -> None:
         if at in (*table.at.values(), *table.names_at, *ignored):
             continue
         cells, limit = _said(table, at), limit_of(heading)
-        if limit and not is_modelled(limit) and any(yes_or_no(c) is not False for c in cells):
+        if limit and any(states_unmodelled(limit, cell) for cell in cells):
             _refuse(table, at, limit)
-        elif limit in VEHICLE_COLUMNS and cells and limit not in table.at:
+        elif limit in VEHICLE_COLUMNS and limit not in table.at and _hold(limit, heading, cells):
             table.at[limit] = at
         elif table.at.keys().isdisjoint(_HOURS) and cells and all(map(_is_clock_span, cells)):
             table.at["window"] = at
         elif not (table.names_at or limit) and _tell_apart(cells, len(table.rows)):
             table.at["name"], table.names_at = at, [at]
     table.ignored = ignored
+
+
+def _hold(limit: str, heading: str, cells: list[str]) -> bool:
+    return bool(cells) and all(is_value(limit, heading, cell) for cell in cells)
 
 
 def _is_clock_span(cell: str) -> bool:

@@ -25,8 +25,8 @@ _EXACT = {
     "type": "type kind role",
 }
 
-_LATITUDE = r"lat|latitud(es?|ine)?|breite(ngrad)?|breedte(graad)?"
-_LONGITUDE = r"lon|lng|long|longitud(es?|ine)?|lae?nge(ngrad)?|lengte(graad)?"
+_LATITUDE = r"lat(dd|deg)?|latt?itud(es?|ine)?|breite(ngrad)?|breedte(graad)?"
+_LONGITUDE = r"(lon|lng|long)(dd|deg)?|longt?itud(es?|ine)?|lae?nge(ngrad)?|lengte(graad)?"
 _POSITION = r"coord(inate|enada|onnee)?s?|koordinaten?|pos(ition)?"
 _PLACE = (
     r"stop|customer|cust|client|location|site|store|shop|node|place|point|company|account|outlet"
@@ -58,7 +58,7 @@ _RULES = (
         rf"((gps|geo|map|{_PLACE}) )?({_POSITION})|gps( location)?|geo ?(location|metry|code"
         r"|m)?|wkt",
     ),
-    ("depot", 20, r"(is )?(a )?(depot|warehouse|hub)( (flag|y n|yes no))?"),
+    ("depot", 20, r"(is )?(a )?(depot|warehouse|hub)( (flag|y n|yes no))?|is (start|base|origin)"),
     (
         "type",
         20,
@@ -71,8 +71,11 @@ _RULES = (
     ("name", 23, rf"(({_PLACE}|order|job|delivery) ?)?(id|no|nr|number|code|ref|reference)"),
 )
 _LOADS = (
-    (20, r"demand[aes]?|bedarf|nachfrage|domanda|vraag"),
-    (21, r"quantity|qty|load|weight|wt|(liefer)?menge|gewicht|poids|peso|cantidad|quantit[ea]"),
+    (20, r"demand([aes]|qty)?|dem|requirements?|bedarf|nachfrage|domanda|vraag"),
+    (
+        21,
+        r"quantity|qty|load|weight(kg)?|wt|(liefer)?menge|gewicht|poids|peso|cantidad|quantit[ea]",
+    ),
     (22, r"volume|vol|amount|size|mass|orders|passengers|students|colli|anzahl|aantal|^q$"),
 )
 
@@ -100,6 +103,8 @@ def meaning_of(heading: str) -> tuple[str, int] | None:
     for meaning, rank, pattern in _RULES:
         if re.fullmatch(pattern, re.sub(r"^type of (\w+)$", r"\1 type", bare)):
             return meaning, rank
+    if re.fullmatch("demand value|capacity (used|needed|required)", bare):
+        return "demand", 22
     if has(bare, _NOT_A_LOAD):
         return None
     ranks = (rank for rank, pattern in _LOADS if has(bare, pattern))

@@ -10,15 +10,15 @@ from qvrp.formats.numbers import is_number, parse_number
 from qvrp.formats.sheets.cells.sheet import Row, Sheet, log
 from qvrp.formats.sheets.cells.table import Table
 from qvrp.formats.sheets.cells.units import LOAD, split
-from qvrp.formats.sheets.cells.words import has, is_blank, is_total, words
+from qvrp.formats.sheets.cells.words import has, is_blank, is_date, is_total, words
 from qvrp.formats.sheets.vehicles.fleet import is_fleet_header
 from qvrp.formats.sheets.vehicles.limits import limits_in
 from qvrp.problem import MAX_NODES
 from qvrp.runtime.errors import InputError
 
 _SPARE_ROWS = 500  # for totals and notes
-_SUMMARY = "average|avg|mean|median|count|min|max|minimum|maximum"
-_NOTE = r"notes?|source|remarks?|comments?|printed|exported|generated|updated|page|end"
+_SUMMARY = "average|avg|mean|median|count|min|max|minimum|maximum|\\w+ (needed|required)"
+_NOTE = r"notes?|source|remarks?|comments?|printed|exported|generated|updated|page|end|eof"
 
 
 def split_rows(sheet: Sheet, header: Row) -> tuple[list[Row], list[Row]]:
@@ -100,10 +100,15 @@ def _is_stop(table: Table, row: Row, *, apart: bool) -> bool:
     if limits and (apart or not loaded or table.axes):
         return False
     first = words(row.filled[0])
-    if len(row.filled) == 1 and not is_number(row.filled[0]) and not has(first, "depot"):
-        remark = has(first, f"^({_NOTE})") or row.filled[0][0] in "*(" or row.filled[0][-1] in ":.!"
-        return not (remark or (bool(table.axes) and (apart or len(first.split()) > 5)))
-    return True
+    placed = (re.search(r"\d[.,°]\d", cell) and not is_date(cell) for cell in row.cells)
+    if loaded or any(map(is_number, row.cells)) or any(placed) or has(first, "depot"):
+        return True
+    remark = has(first, f"^({_NOTE})") or row.filled[0][0] in "*(" or row.filled[0][-1] in ":.!"
+    return not (remark or (bool(table.axes) and (apart or len(first.split()) > 5)))
+
+
+def _is_summary(row: Row) -> bool:
+    return re.fullmatch(_SUMMARY, words(row.filled[0])) is not None
 
 
 def _without_totals(table: Table) -> list[Row]:
@@ -115,23 +120,28 @@ def _without_totals(table: Table) -> list[Row]:
             demands[at] = parse_number(split(cell, LOAD)[0], "", mark)
 
     stops: list[Row] = []
-    whole = part = 0.0
+    whole, part, closed = 0.0, 0.0, False
     for at, (row, demand) in enumerate(zip(table.rows, demands, strict=True)):
         called = any(is_total(cell) for cell in row.cells if not cell[:1].isdigit())
-        unplaced, last = _is_unplaced(table, row), at == len(demands) - 1
+        unplaced, last = (
+            _is_unplaced(table, row),
+            all(map(_is_summary, table.rows[at + 1 : at + 9])),
+        )
+        counted = unplaced and re.fullmatch(r"\d+ (stops|customers|rows)", words(row.filled[0]))
         unnamed = "name" in table.at and row.filled == [table.cell(row, "demand")]
         sums = (whole, part) if stops else (sum(demands[1:]),)
         adds_up = any(math.isclose(x, demand, rel_tol=1e-3) for x in sums)  # cells may be rounded
-        if adds_up and (called or unnamed) and (unplaced or last or not table.axes):
+        if adds_up and (called or unnamed or counted) and (unplaced or last or not table.axes):
+            closed = bool(stops) and math.isclose(whole, demand, rel_tol=1e-3)
             (log.info if unplaced else log.warning)(
                 "line %d is read as a total, not a stop", row.line
             )
-        elif unplaced and (called or re.fullmatch(_SUMMARY, words(row.filled[0]))):
+        elif (unplaced and (called or _is_summary(row))) or (closed and _is_summary(row)):
             doubt = f"; the demands above it add up to {whole:.12g}" if called and demand else ""
             log.warning("line %d, %s, is not read as a stop%s", row.line, row.quoted, doubt)
         else:
             stops.append(row)
-            whole, part = whole + demand, part + demand
+            whole, part, closed = whole + demand, part + demand, False
             continue
         part = 0.0
     return stops

@@ -71,8 +71,10 @@ def read_timing(
         travel = lengths.values / pace
     elif scales.real or scales.length:
         cause = next((end for one in hours for end in one[:2] if end), duration)
+        assert cause is not None
         raise InputError(
-            f"{cause}, and {'time windows need' if windowed else 'a duration needs'} travel times; "
+            f"{cause.place}: {quote(cause.label)} limits time, and "
+            f"{'time windows need' if windowed else 'a duration needs'} travel times; "
             "give a speed, as in --speed 40km/h, or a matrix of them with --travel-times"
         )
     else:

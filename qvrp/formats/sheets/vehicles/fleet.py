@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qvrp.formats.numbers import is_number
 from qvrp.formats.sheets.cells.sheet import Row, Sheet, log
-from qvrp.formats.sheets.cells.table import Table
+from qvrp.formats.sheets.cells.table import Table, take_units
 from qvrp.formats.sheets.cells.units import LENGTH, LOAD, Stated, Unit, unit_in
 from qvrp.formats.sheets.cells.words import has, is_blank, is_total, unbracketed, words
 from qvrp.formats.sheets.vehicles.labels import is_modelled, limit_of
@@ -14,6 +14,7 @@ from qvrp.formats.text import quote
 from qvrp.runtime.errors import InputError
 
 _COUNT = r"count|number|num|no|n|qty|quantity|available|units|amount|how many|anzahl"
+_NUMERIC = ("capacity", "count", "max_distance", "max_duration")
 _TYPE = r"type|kind|class|model|category|typ|fahrzeugtyp"
 _SINGLE = r"id|plate|registration|reg|driver|kennzeichen"
 _NAME = rf"{_TYPE}|name|vehicle|van|truck|fahrzeug|description|{_SINGLE}"
@@ -32,6 +33,8 @@ def _meaning(heading: str) -> str | None:
         return "count"
     if limit := limit_of(heading):
         return limit
+    if bare in ("cost", "costs"):
+        return "fixed_cost"
     if has(bare, _NAME):
         return "name"
     return "capacity" if unit_in(heading, LOAD) or bare in ("load", "size") else None
@@ -77,6 +80,8 @@ def split_fleet(rows: list[Row], *, alone: bool) -> tuple[list[Row], list[Row]]:
 def read_fleet(sheet: Sheet, rows: list[Row], loads: Loads, prefix: str) -> list[Limits]:
     """What each row states. ``prefix`` begins each place."""
     header, *body = rows
+    numeric = [at for at, cell in enumerate(header.cells) if _meaning(cell) in _NUMERIC]
+    header, body = take_units(header, body, numeric)
     table = Table(sheet, header, _columns(header, loads))
     for row in body:
         if len(row.cells) > max(header.width, len(header.cells)):

@@ -32,7 +32,7 @@ _LIMITS = (
     (
         "fixed_cost",
         rf"fixed|fixkosten|(daily|day|hire|rental|{_VEHICLE}) (cost|rate)|cost per (day|use"
-        rf"|{_VEHICLE})|^costs?$",
+        rf"|{_VEHICLE})",
     ),
     (
         "capacity",

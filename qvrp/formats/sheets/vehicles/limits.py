@@ -1,10 +1,12 @@
 """Limits that a sheet states around its table, such as "Capacity, 12" or "Vehicles: 3"."""
 
 import re
+from collections.abc import Iterator
+from itertools import zip_longest
 
 from qvrp.formats.sheets.cells.sheet import Row, log
 from qvrp.formats.sheets.cells.units import UNIT_WORDS, Stated
-from qvrp.formats.sheets.cells.words import has, is_blank, key, words, yes_or_no
+from qvrp.formats.sheets.cells.words import has, is_blank, is_date, key, words, yes_or_no
 from qvrp.formats.sheets.vehicles.labels import VEHICLES, is_modelled, limit_of
 from qvrp.runtime.errors import InputError
 
@@ -41,18 +43,23 @@ def limits_in(row: Row, mark: str | None) -> tuple[list[tuple[str, Stated]], lis
         else:
             label, value = cell.rstrip(":= "), ""
         limit = limit_of(label)
-        if limit and not value and cells and _is_value(limit, cells[0]):
+        if limit and not value and cells and is_value(limit, label, cells[0]):
             value = cells.pop(0)
-        if not (limit and value and _is_value(limit, value)) or "--" in cell:
+        if not (limit and value and is_value(limit, label, value)) or "--" in cell:
             rest.append(cell)
             continue
         if cells and set(words(cells[0]).split()) <= {*UNIT_WORDS, "mph", "kph", "kmh"}:
             value += " " + cells.pop(0)
+        if counted := _COUNTED.fullmatch(value):  # as in "Fleet, 2 vans"
+            value = counted[1]
         found.append((limit, Stated(label, value, place, mark)))
     return found, rest
 
 
-def _is_value(limit: str, text: str) -> bool:
+def is_value(limit: str, label: str, text: str) -> bool:
+    """Whether the text can be that limit. "Shift, 2" and "Start, 2024-05-06" state none."""
+    if is_date(text) or (text.isdigit() and words(label) in ("shift", "time limit")):
+        return False
     if limit == "depot":
         return not re.match(r"[-+]?\d+[.,]", text)
     if limit in ("returns", "open") or not is_modelled(limit):
@@ -64,7 +71,7 @@ def read_limits(rows: list[Row], mark: str | None) -> Limits:
     """Whatever else looks like a limit gets a warning."""
     limits: Limits = {}
     doubts = []
-    for row in rows:
+    for row in _across(rows):
         found, rest = limits_in(row, mark)
         for limit, stated in found:
             refuse_unmodelled(limit, stated)
@@ -83,8 +90,24 @@ def read_limits(rows: list[Row], mark: str | None) -> Limits:
     return {limit: stated for limit, stated in limits.items() if is_modelled(limit)}
 
 
+def _across(rows: list[Row]) -> Iterator[Row]:
+    """A row of labels above a row of values becomes one row with each label before its value."""
+    waiting = list(reversed(rows))
+    while waiting:
+        row = waiting.pop()
+        labels = any(map(limit_of, row.filled[:50])) and not re.search(r"\d", "".join(row.cells))
+        if labels and waiting and waiting[-1].line == row.line + 1:
+            pairs = list(zip_longest(row.cells, waiting[-1].cells, fillvalue=""))
+            if all(value[:1].isdigit() for label, value in pairs[:50] if limit_of(label)):
+                row = Row(waiting.pop().line, [cell for pair in pairs for cell in pair])
+        yield row
+
+
+def states_unmodelled(limit: str, text: str) -> bool:
+    single = limit == "multiple trips" and text == "1"
+    return not (is_modelled(limit) or single or is_unlimited(text) or yes_or_no(text) is False)
+
+
 def refuse_unmodelled(limit: str, stated: Stated) -> None:
-    single = limit == "multiple trips" and stated.text == "1"
-    absent = single or is_unlimited(stated.text) or yes_or_no(stated.text) is False
-    if not (is_modelled(limit) or absent):
+    if states_unmodelled(limit, stated.text):
         raise InputError(f"{stated}; qvrp does not model {limit}, so remove it to solve without")

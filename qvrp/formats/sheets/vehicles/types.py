@@ -124,7 +124,7 @@ def make_fleet(
     """A type for each row at each of its ``homes``. Equal single vehicles become one type."""
     rated = ["distance_cost" in vehicle for vehicle in vehicles]
     if any(rated) and not all(rated):
-        place = next(iter(vehicles[rated.index(False)].values())).place
+        place = vehicles[rated.index(False)]["capacity"].place
         raise InputError(f"{place}: the cost per distance is missing, though others have one")
     fleet: list[VehicleType] = []
     for vehicle, depots in zip(vehicles, homes, strict=True):
