@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     from qvrp.cli.outputs import PlotFiles, SolutionFile, check_checkpoint, check_output
     from qvrp.report.progress import ProgressTable
 
-    inputs, paths = [args.file, args.matrix], args.output or []
+    inputs, paths = shared.input_files(args), args.output or []
     for path in paths:
         check_output(path, inputs)
     plots = PlotFiles(args.plot, inputs) if args.plot is not None else None

@@ -10,7 +10,9 @@ from qvrp.formats.text import quote
 from qvrp.problem import Instance, Solution
 from qvrp.runtime.errors import InputError
 
-_HEADER = re.compile(r'\s*"?route"?\s*([,;\t]).*\bnode\b', re.IGNORECASE)
+_HEADER = re.compile(
+    r"^(?=.*\broute\b)(?=.*\bnode\b)[^,;\t\n]*([,;\t])", re.IGNORECASE | re.MULTILINE
+)
 
 
 def format_dispatch(instance: Instance, solution: Solution) -> str:
@@ -76,17 +78,21 @@ def as_text(text: str) -> str:
 
 
 def is_dispatch(text: str) -> bool:
-    return _HEADER.match(text[:1000]) is not None
+    return _HEADER.search(text[:1000]) is not None and not re.search(
+        r"(?im)^\s*route\s*#", text[:1000]
+    )
 
 
 def parse_dispatch(text: str) -> Solution:
     """The order of the rows counts, so that a dispatcher can move them and check the outcome."""
-    header = _HEADER.match(text[:1000])
-    reader = csv.reader(io.StringIO(text), delimiter=header[1] if header else ",")
+    header = _HEADER.search(text[:1000])
+    assert header is not None
+    above = text.count("\n", 0, header.start())
+    reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=header[1])
     try:
-        rows = [(reader.line_num, row) for row in reader if "".join(row).strip()]
+        rows = [(above + reader.line_num, row) for row in reader if "".join(row).strip()]
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+        raise InputError(f"line {above + reader.line_num}: not valid CSV: {error}") from None
     headings = [heading.strip().lower() for heading in rows[0][1]]
     routes: dict[int, list[int]] = {}
     types: dict[int, int] = {}
@@ -103,6 +109,8 @@ def parse_dispatch(text: str) -> Solution:
 
 
 def _whole(cells: dict[str, str], column: str, line: int) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", cell := cells.get(column, "").strip()):
+    if not (
+        match := re.fullmatch(r"([0-9]{1,9})([.,]0{1,2})?", cell := cells.get(column, "").strip())
+    ):
         raise InputError(f"line {line}: {column} is {quote(cell)}, not a whole number")
-    return int(cell)
+    return int(match[1])

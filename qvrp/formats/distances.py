@@ -142,12 +142,3 @@ def warn_of_coarse_rounding(points: Floats, metric: Metric, matrix: Floats) -> N
             "latitude and longitude",
             100 * error / exact.sum(),
         )
-
-
-def flat_map(degrees: Floats) -> Floats:
-    """Latitudes and longitudes as metres east and north of the first point, for drawing."""
-    with np.errstate(all="ignore"):
-        north = degrees[:, 0] - degrees[0, 0]
-        east = (degrees[:, 1] - degrees[0, 1] + 180.0) % 360.0 - 180.0
-        east *= np.cos(np.radians(degrees[:, 0].mean()))
-        return np.asarray(np.round(_EARTH_METRES * np.radians(np.column_stack([east, north])), 1))

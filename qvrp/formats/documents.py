@@ -14,6 +14,7 @@ from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
 
 FORMAT_VERSION = 2
+_VERSIONS = [form(n) for n in range(1, FORMAT_VERSION + 1) for form in (int, str)]
 
 _FIRST_KEYS = frozenset(
     {
@@ -47,7 +48,7 @@ def parse_document(text: str, *, keep_version: bool = False) -> dict[str, Any]:
     if not isinstance(fields := parse_json(text), dict):
         raise InputError("the JSON must be one object, in curly brackets")
     unstated = FORMAT_VERSION if "schedules" in fields or "lp_value" in fields else 1
-    if (version := fields.pop("format_version", unstated)) not in (1, FORMAT_VERSION):
+    if (version := fields.pop("format_version", unstated)) not in _VERSIONS:
         raise InputError(
             f"format_version is {quote(json.dumps(version))}, but this release of qvrp reads "
             f"1 to {FORMAT_VERSION}; a newer one may read it"

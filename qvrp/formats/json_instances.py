@@ -17,7 +17,9 @@ def parse_json_instance(
     text: str, rounding: Rounding | None, name: str, overrides: dict[str, Any]
 ) -> Instance:
     """``name`` serves if the file states none. ``overrides`` are fields that the user gave."""
-    fields = {"name": name} | parse_document(text)
+    fields = parse_document(text)
+    if fields.get("name") is None:
+        fields["name"] = name
     if "routes" in fields or "lower_bound" in fields:
         raise InputError("this is a solution or a result, where an instance is needed")
     _check_keys(fields, Instance, "")

@@ -29,6 +29,8 @@ def test_all_forms_give_the_same_routes(save):
         str(save(json.dumps({"routes": ends}), "b.json")),
         save(json.dumps(ends, indent=2), "c.json"),
         save("Route;Name;Node\r\n1;a;1\r\n2;b;2\r\n;;\r\n2;c;3\r\n", "d.csv"),
+        save("Monday\n\nnode,route\n1.0,1.0\n2.0,2.0\n3.0,2.0", "e.csv"),
+        save("# route, then each node\n" + SOL, "f.sol"),
     ]
     assert {as_solution(box, form).routes for form in forms} == {((1,), (2, 3))}
 

@@ -11,9 +11,7 @@ from qvrp.formats.text import quote
 from qvrp.runtime.errors import InputError
 
 _COLUMNS = ("the node number", "x", "y", "the demand", "ready time", "due date", "service time")
-_HEADING = re.compile(
-    r"cust\S* ?(no\S*)? x ?coord\S* y ?coord\S* demand ready[ _]time due[ _]date service([ _]time)?"
-)
+_HEADINGS = ("cust", "xcoord", "ycoord", "demand", "ready", "due", "service")
 _FLEET_WORDS = frozenset({"vehicle", "vehicles", "number", "capacity", "customer", "customers"})
 
 
@@ -22,7 +20,10 @@ def recognises(start: list[Row]) -> bool:
 
 
 def _is_heading(row: Row) -> bool:
-    return _HEADING.fullmatch(" ".join(row.words).lower()) is not None
+    """With commas or semicolons between them, the same headings are a spreadsheet's."""
+    line = "".join(row.words).lower()
+    places = [line.find(heading) for heading in _HEADINGS]
+    return places[0] >= 0 and places == sorted(places) and not re.search("[,;|]", line)
 
 
 def parse(rows: list[Row], rounding: Rounding | None) -> Draft:
