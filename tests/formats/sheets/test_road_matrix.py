@@ -87,6 +87,7 @@ def test_one_triangle_stands_for_both(read_box, matrix):
         (PAIRS.replace("Mill,4", "Mill,"), "line 3: 'distance' is empty"),
         ('{"code": "TooBig", "message": "Too many"}', "answered 'TooBig: Too many'"),
         ('{"distances": [[0, 1], [1, 0]]}', "2 rows of up to 2 entries, but there are 4"),
+        (SQUARE.replace("4,5,0", "4,12:05,0"), "some entries are in min and others state no unit"),
         ('{"rows": []}', "keys 'rows', but no distances"),
         (SQUARE.replace("4,5,0", "4,far,0"), "line 4: a distance is 'far'"),
         (SQUARE.replace(",", ";").replace("5", "5.000"), "ambiguous"),
@@ -95,7 +96,7 @@ def test_one_triangle_stands_for_both(read_box, matrix):
         (PAIRS.replace("Mill,Quay,3\n", ""), "from 'Mill' to 'Quay' is missing"),
         (PAIRS + "Mill,Quay,9\n", "line 8: this pair already has another distance"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_refusal_names_the_matrix_and_the_cause(read_box, matrix, message):
     with pytest.raises(qvrp.InputError, match=f"roads.csv: .*{message}"):

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ _DECLARED = re.compile(r'\s*"?sep=([^"\n])', re.IGNORECASE)  # Excel's own first
 _LINE = re.compile(r".*\n|.+")
 _RULE = re.compile(r"[:+]?[-=_]{3}[-=_+: ]*")  # under the header of a Markdown or typed table
 
-_WIDE_DIGIT = re.compile("[\uff10-\uff19]")
+_WIDE_DIGITS = tuple(map(chr, range(0xFF10, 0xFF1A)))
 
 _TOP_ROWS = 50  # a header is looked for in this many
 
@@ -64,7 +65,7 @@ class Sheet:
         """The rows that hold anything but a # remark, or else those; read as they are asked for."""
         lines = (match[0] for match in _LINE.finditer(self.text))
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        line, trim = 1, _narrowed if _WIDE_DIGIT.search(self.text) else str.strip
+        line, trim = 1, _narrowed if self._has_wide_digits else str.strip
         try:
             for cells in reader:
                 row = Row(line, list(map(trim, cells)), len(cells))
@@ -77,6 +78,10 @@ class Sheet:
                     yield row
         except csv.Error as error:
             raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
+
+    @cached_property
+    def _has_wide_digits(self) -> bool:
+        return not self.text.isascii() and any(digit in self.text for digit in _WIDE_DIGITS)
 
     def remarks(self) -> list[Row]:
         return list(islice(self.rows(remarks=True), _TOP_ROWS)) if "#" in self.text else []

@@ -79,7 +79,7 @@ class Table:
     ) -> tuple[Floats, Unit | None]:
         """A column in one unit: that of its heading, or else the commonest in its cells."""
         parts = [split(cell, kinds) for cell in self.cells(meaning)]
-        written = Counter(unit for _, unit in parts if unit)
+        written = Counter(unit for number, unit in parts if unit and number.strip("0.,"))
         headed, mark = unit_in(self.heading(meaning), kinds), self.mark(meaning, kinds)
         common = headed or max(written, key=written.__getitem__, default=None)
         values = np.zeros(len(parts))
@@ -88,8 +88,11 @@ class Table:
                 continue
             subject = f"{self.place(row)}: {what}"
             values[at] = parse_number(number, subject, mark)
-            if values[at] and not (unit or headed) and len(written) > 1:
-                raise InputError(f"{subject} is {quote(number)}, with no unit, and others differ")
+            if values[at] and not (unit or headed) and common:
+                raise InputError(
+                    f"{subject} is {quote(number)}, with no unit, but others are in {common.name}; "
+                    "give each its unit, or put one in the heading"
+                )
             if unit and common and unit.kind != common.kind:
                 raise InputError(f"{subject} is in {unit.name}, but the column is in {common.name}")
             if unit and common:

@@ -86,8 +86,11 @@ class Entries:
         return convert(value, unit, self.unit)
 
     def matrix(self, values: Floats, names: list[str]) -> Matrix:
-        if None in self._written and len(self._written) > 2 and not self._headed:
-            raise InputError("the entries have several units, and some have none")
+        if self.unit and None in self._written and len(self._written) > 1 and not self._headed:
+            raise InputError(
+                f"some entries are in {self.unit.name} and others state no unit; give each its "
+                "unit, or put one in the corner"
+            )
         return Matrix(complete(values, names, self.faults, self.timed), self.unit, self.timed)
 
 

@@ -48,9 +48,9 @@ def read_square(sheets: list[Sheet], aliases: Aliases, title: str, *, timed: boo
     wanted: dict[int, list[int]] = {}
     for stop, at in enumerate(down):
         wanted.setdefault(at, []).append(stop)
-    values = np.full((stops, stops), np.nan)
+    values, width = np.full((stops, stops), np.nan), max(columns) + 1
     for at, row in enumerate(rows(bool(header))):
-        padded = row.cells + [""] * (max(max(columns) + 1 - len(row.cells), 0) + 1)
+        padded = row.cells + [""] * (max(width - len(row.cells), 0) + 1)
         for stop in wanted.get(at, ()):
             cells = [padded[column] for column in columns]  # -1 is the empty cell at the end
             cells[stop] = "0"  # people leave the diagonal empty, or put a dash
@@ -119,7 +119,7 @@ def _layout(
     """The column and the row of each stop, or -1 for one that only the other axis has."""
     stops, labels = len(aliases[0]), [label for label, _ in outline]
     width = max((length for _, length in outline), default=0)
-    texts = not any(is_entry(label) or is_blank(label) for label in labels)
+    texts = not any(map(is_entry, labels)) and not all(map(is_blank, labels))
     cornered = len(header) == len(labels) + 1 and key(header[0]) not in known
     labelled = all(labels) and (width > len(labels) or texts or cornered)
     if labelled and not texts and not known & set(map(key, labels)):
