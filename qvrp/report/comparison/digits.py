@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-_WIDEST = 1e7  # the ends of an interval that spans more say nothing
+WIDEST = 1e7  # the ends of an interval that spans more say nothing
 _TIME_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
 
 
@@ -45,7 +45,7 @@ def ratio(value: float) -> str:
 
 
 def span(show: Callable[[float], str], low: float | None, high: float | None) -> str:
-    if low is None or high is None or high > _WIDEST * low:
+    if low is None or high is None or high > WIDEST * low:
         return "too few QUBOs"
     return f"{show(low)} to {show(high)}"
 

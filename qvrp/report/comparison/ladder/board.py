@@ -71,6 +71,13 @@ def reverse(one: Matchup) -> Matchup:
     return one.model_copy(update=changes)
 
 
+def side_of(one: Matchup) -> str:
+    """The sign, if the ratio is a bound, because one side alone had no hit on some QUBO."""
+    if bool(one.first_missed) == bool(one.second_missed):
+        return ""
+    return "<" if one.first_missed else ">"
+
+
 def shot_time(one: Standing) -> float | None:
     """A simulator's time on this computer says nothing of the device that it stands for."""
     return one.shot_seconds or (one.cpu_seconds if one.kind == "classical" else None)

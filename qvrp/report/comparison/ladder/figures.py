@@ -119,7 +119,7 @@ def _line(axes: Axes, points: dict[int, Point], style: dict[str, Any], bound_mar
     for size, (value, low, high, bound) in points.items():
         if bound:
             axes.plot(size, value, marker=bound_marker, color=style["color"], mfc="white", zorder=4)
-        elif low and high:
+        elif low and high and high < digits.WIDEST * low:
             axes.vlines(size, low, high, color=style["color"], linewidth=1, alpha=0.6)
 
 

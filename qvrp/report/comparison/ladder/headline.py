@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from qvrp.report.comparison import digits
-from qvrp.report.comparison.ladder.board import Board, Place, reverse, time_to_target
+from qvrp.report.comparison.ladder.board import Board, Place, reverse, side_of, time_to_target
 from qvrp.report.wording import counted, printable
 from qvrp.study.compare.analysis.ladder.matchups import Matchup
 from qvrp.study.compare.analysis.ladder.standings import Standing
@@ -81,7 +81,7 @@ def _winner(board: Board, task: Subproblem) -> str:
     ]
     if not clauses:
         return ""
-    told = ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    told = ". It ".join(clauses)
     return f"{task.capitalize()} at {place[1]} variables: {board.name(leader)} {told}."
 
 
@@ -89,12 +89,12 @@ def _clause(one: Matchup, rival: str) -> str:
     if one.first_missed == one.second_missed == one.qubos:
         return f"had no hit, and nor had {rival}"
     span = digits.span(digits.ratio, one.low, one.high)
+    bound = {">": "at least ", "<": "at most "}.get(side_of(one), "")
+    times = f"{bound}{digits.ratio(one.ratio)} times"
     if one.finding == "undecided":
-        return f"cannot be told from {rival} ({digits.ratio(one.ratio)} times; {span})"
-    bound = "at least " if one.second_missed and not one.first_missed else ""
-    bound = "at most " if one.first_missed and not one.second_missed else bound
-    only = "only " if one.finding == "second" and not bound else ""
-    return f"hits {only}{bound}{digits.ratio(one.ratio)} times as often as {rival} ({span})"
+        return f"cannot be told from {rival}, with {times} the hits ({span})"
+    only = "only " * (one.finding == "second" and not bound)
+    return f"hits the best answer {only}{times} ({span}) as often as {rival}"
 
 
 def _against_the_clock(board: Board, climbs: dict[str, dict[Place, Standing]]) -> str:
@@ -116,7 +116,7 @@ def _against_the_clock(board: Board, climbs: dict[str, dict[Place, Standing]]) -
             text += f" (by a factor of {' to '.join(ends)}{' or more' * bool(behind[-1][1])})"
         clauses.append(text)
     opening = "The solver's classical method reaches the target sooner than"
-    return f"{opening} {', and sooner than '.join(clauses)}." if clauses else ""
+    return f"{opening} {'; sooner than '.join(clauses)}." if clauses else ""
 
 
 def _share(count: int, total: int, *, bare: bool = False) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from qvrp.report.comparison import digits
-from qvrp.report.comparison.ladder.board import Board, Place, shot_time
+from qvrp.report.comparison.ladder.board import Board, Place, shot_time, side_of
 from qvrp.report.wording import counted, printable
 from qvrp.study.compare.analysis.ladder.intervals import MANY_INSTANCES
 from qvrp.study.compare.analysis.ladder.matchups import Matchup
@@ -154,10 +154,7 @@ def _break_even(one: Standing) -> str:
 def _ratio(one: Matchup) -> str:
     if one.first_missed == one.second_missed == one.qubos:
         return "no hits"
-    side = {(False, True): ">", (True, False): "<"}.get(
-        (one.first_missed > 0, one.second_missed > 0), ""
-    )
-    return side + _spanning(digits.ratio, one.ratio, one.low, one.high)
+    return side_of(one) + _spanning(digits.ratio, one.ratio, one.low, one.high)
 
 
 def _spanning(

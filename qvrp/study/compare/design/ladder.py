@@ -13,8 +13,8 @@ SPARSE = "random:sparse (best density)"
 GROUPS = "random:groups"
 DESCENT = "random:descent"
 
-#: These know nothing of a QUBO but its size.
-BLIND = (COINS, SPARSE)
+#: These see none of a QUBO's coefficients.
+BLIND = (COINS, SPARSE, GROUPS)
 CLASSICAL: dict[Subproblem, str] = {
     "pricing": "labeling",
     "separation": "cut heuristics",
@@ -63,16 +63,15 @@ class Ladder:
         return size == self.sizes[0] or size <= 1.5 * self.samplers[method.name].variables
 
     def qubo_options(self, task: Subproblem) -> dict[str, Any]:
-        """All that the QUBOs of a task depend on."""
+        """All that the QUBOs of a task depend on. `window` is the slots cut down to a rung."""
         settings = self._settings
         model = {
-            "pricing": settings.pricing_model.replace("auto", "moves"),
+            "pricing": "moves" if settings.pricing_model in ("auto", "moves") else "window",
             "separation": settings.separation_model.replace("auto", "rounded"),
             "selection": "partition",
         }[task]
         options = {"task": task, "model": model, "qubos": settings.ladder_qubos}
-        penalty = {"penalty": settings.penalty} if task == "pricing" and model != "moves" else {}
-        return options | penalty | {"time_limit": settings.time_limit}
+        return options | {"time_limit": settings.time_limit}
 
     def shots(self, method: Method, size: int) -> list[int]:
         """For each QUBO: those of the first job, and the most in all.

@@ -7,7 +7,7 @@ import numpy as np
 
 from qvrp.problem import Instance, PricingProblem
 from qvrp.qubo import PricingQubo, pricing_qubo
-from qvrp.qubo.stored import plain_fields, pricing_problem
+from qvrp.qubo.plain import plain_fields, pricing_problem
 from qvrp.search.subproblems import record
 from qvrp.study.compare.experiments.ladder.targets import best_encodable
 from qvrp.study.compare.storage.records import digest

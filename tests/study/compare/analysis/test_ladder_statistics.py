@@ -5,6 +5,7 @@ import pytest
 
 from qvrp.study.compare.analysis.ladder.hits import Hits, log_rate, log_ratio
 from qvrp.study.compare.analysis.ladder.intervals import Observation, geometric_mean, growth_factor
+from qvrp.study.compare.analysis.ladder.standings import strongest_of
 from qvrp.study.compare.analysis.statistics import shots_to_target
 
 
@@ -55,6 +56,16 @@ def test_no_hit_is_a_bound_and_never_a_lead():
     assert (1 - none.rate) ** 1000 == pytest.approx(0.05) and log_rate(none).value < 0
     for rival in (Hits("a", 1e-6, None), Hits("a", 3, 10**6), Hits("a", 0, 10**6), none):
         assert log_ratio(none, rival).value <= 1e-12
+
+
+def test_the_strongest_control_is_the_best_on_most_qubos_and_no_mere_bound():
+    """Descent never reaches a target that is no local minimum, which drags its mean rate down."""
+    controls = {
+        "unseen": {name: Hits("a", 0, 4) for name in "xyz"},
+        "steady": {name: Hits("a", 0.05, None) for name in "xyz"},
+        "descent": {"x": Hits("a", 90, 256), "y": Hits("a", 80, 256), "z": Hits("a", 0, 10**6)},
+    }
+    assert strongest_of(controls) == "descent"
 
 
 def test_more_qubos_of_the_same_instances_do_not_narrow_an_interval_over_instances():

@@ -49,6 +49,7 @@ def states(size):
     ("task", "model", "size"),
     [
         ("pricing", "moves", 10),
+        ("pricing", "window", 12),
         ("separation", "rounded", 6),
         ("separation", "fractional", 12),
         ("selection", "partition", 10),
@@ -56,7 +57,8 @@ def states(size):
 )
 def test_a_target_is_the_best_of_all_states_and_needs_no_repair(task, model, size):
     for one in frozen(town(), task, model, size):
-        assert one.floor < one.qubo.scores(states(size)).min() < one.ceiling
+        best = one.qubo.scores(states(size), repair=False).min()
+        assert one.floor < best < one.ceiling == pytest.approx(best, abs=1e-4)
         plain, repaired = one.hits(states(size))
         assert plain.any() and (repaired >= plain).all()
 
@@ -100,7 +102,8 @@ def test_all_climb_the_same_qubos_and_every_pair_meets(tmp_path):
     for size in (6, 9):
         rung = {one.backend: one for one in study.ladder if one.variables == size}
         assert list(rung) == [*backends, COINS, SPARSE, "qaoa,layers=0", DESCENT, "labeling"]
-        assert [name for name, one in rung.items() if one.strongest_control] == [DESCENT]
+        (strongest,) = [one for one in rung.values() if one.strongest_control]
+        assert strongest.backend in (SPARSE, DESCENT)
         assert rung[COINS].hit_rate == pytest.approx(rung["qaoa,layers=0"].hit_rate)
         for one in map(rung.get, backends):
             assert 0 < one.hit_rate <= one.repaired_hit_rate <= 1

@@ -75,7 +75,9 @@ class Growth(Record):
 def standings(rung: Rung, methods: Sequence[Method]) -> Iterator[Standing]:
     present = [method for method in methods if method.name in rung.runs]
     plain, repaired = rung.scores(repaired=False), rung.scores(repaired=True)
-    strongest = _strongest({one.name: plain[one.name] for one in present if one.role == "control"})
+    strongest = strongest_of(
+        {one.name: plain[one.name] for one in present if one.role == "control"}
+    )
     rival = next((one.name for one in present if one.role == "classical"), None)
     to_beat, building = _seconds(rung, rival), _seconds(rung, rival, "build_seconds")
     for method in present:
@@ -146,7 +148,7 @@ def _missed(scores: Scores) -> int:
     return sum(not hits.found for hits in scores.values())
 
 
-def _strongest(controls: dict[str, Scores]) -> str | None:
+def strongest_of(controls: dict[str, Scores]) -> str | None:
     """The one that is best on most QUBOs. By its rate, which may be a bound, it could be any."""
 
     def leads(name: str) -> tuple[int, float]:

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qvrp.problem import Instance, SelectionProblem, SeparationProblem, Solution
+from qvrp.problem import Instance, SeparationProblem, Solution
 from qvrp.problem.arrays import Bools
 from qvrp.qubo import pricing_qubo, selection_qubo, separation_qubo
 from qvrp.qubo.model import Qubo
-from qvrp.qubo.stored import plain_fields, pricing_problem
+from qvrp.qubo.plain import plain_fields, pricing_problem, selection_problem
 from qvrp.search.api import solve
 from qvrp.search.subproblems import record
 from qvrp.study.compare.experiments.frozen import plain_pricing, qubo_digest
-from qvrp.study.compare.experiments.ladder.targets import margin_of, target_of
+from qvrp.study.compare.experiments.ladder.targets import band, target_of
 
 _TRIES = 12
 _SECONDS_FOR_A_SOLUTION = 20.0  # it need not be optimal: each QUBO has a target of its own
@@ -53,9 +53,8 @@ def freeze_rungs(instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
 def thaw(item: dict[str, Any], options: dict[str, Any]) -> Frozen:
     """``item`` holds its problem, where the stored one only points to it."""
     build = _builder(item["problem"], item["variables"], item["seed"], options)
-    qubo, target = build(), item["target"]
-    margin = margin_of(qubo, target)
-    return Frozen(qubo, build, qubo_digest([qubo.bqm]), target - 10 * margin, target + margin)
+    qubo = build()
+    return Frozen(qubo, build, qubo_digest([qubo.bqm]), *band(qubo, item["target"]))
 
 
 def _problems(instance: Instance, task: str, time_limit: float) -> list[dict[str, Any]]:
@@ -70,7 +69,7 @@ def _problems(instance: Instance, task: str, time_limit: float) -> list[dict[str
         return []
     known = Solution(routes=result.routes, route_vehicles=result.route_vehicles)
     pools = record(instance, known=known, time_limit=time_limit).selection
-    return [pool.model_dump(mode="json") for pool in pools[-1:]]
+    return [plain_fields(pool) for pool in pools[-1:]]
 
 
 def _rung(
@@ -95,10 +94,10 @@ def _rung(
 
 
 def _builder(fields: dict[str, Any], size: int, seed: int, options: dict[str, Any]) -> Builder:
-    model, penalty = options["model"], options.get("penalty", "tight")
+    model = options["model"]
     choice: dict[str, Any] = {"variables": size, "seed": seed}
     if options["task"] == "pricing":
-        return partial(pricing_qubo, model, pricing_problem(fields), penalty=penalty, **choice)
+        return partial(pricing_qubo, model, pricing_problem(fields), **choice)
     if options["task"] == "separation":
         return partial(separation_qubo, model, SeparationProblem(**fields), **choice)
-    return partial(selection_qubo, model, SelectionProblem(**fields), **choice)
+    return partial(selection_qubo, model, selection_problem(fields), **choice)

@@ -1,7 +1,6 @@
 """The best answer that a QUBO can give once it is decoded, found exactly at any size."""
 
 import math
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from qvrp.problem.arrays import arc_sums, to_table
 from qvrp.qubo import PricingQubo, SeparationQubo
 from qvrp.qubo.model import Qubo
 from qvrp.qubo.pricing.moves import Moves
+from qvrp.qubo.pricing.window import Window
 from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.cp_sat import search
 from qvrp.runtime.stop import Stop
@@ -19,7 +19,7 @@ from qvrp.selection.cpsat import CpSatSelector
 
 # Past these, a QUBO has no proved target, and is left out.
 _MOST_REJECTIONS = 100
-_MOST_ROUTES = 200_000
+_MOST_STATES = 2**17
 _EFFORT = 20.0  # CP-SAT's deterministic seconds
 
 _VEHICLE = 2**40  # in the objective of separation
@@ -27,7 +27,7 @@ _SAME = 1e-9  # the share by which two sums of the same terms may differ
 
 
 def target_of(qubo: Qubo[Any, Any]) -> float | None:
-    """The least of ``qubo.scores``. None unless that is an improving route, a cut or a solution."""
+    """The least score of a feasible row, if that is an improving route, a cut or a solution."""
     if isinstance(qubo, PricingQubo):
         best = best_encodable(qubo)
         return best if best < -qubo.problem.tolerance else None
@@ -40,23 +40,37 @@ def target_of(qubo: Qubo[Any, Any]) -> float | None:
     return float(qubo.part.true_costs([choice])[0]) if choice and selector.finished else None
 
 
-def margin_of(qubo: Qubo[Any, Any], target: float) -> float:
-    """An answer this near to the target is as good."""
+def band(qubo: Qubo[Any, Any], target: float) -> tuple[float, float]:
+    """No shot can score below the first, and one up to the second is as good as the target."""
+    margin = CUT_VIOLATION / 100 if isinstance(qubo, SeparationQubo) else _SAME * abs(target)
     if isinstance(qubo, PricingQubo):
-        return qubo.problem.tolerance
-    return 1e3 * _SAME if isinstance(qubo, SeparationQubo) else _SAME * abs(target)
+        margin = max(margin, qubo.problem.tolerance)
+    if isinstance(
+        qubo, Window
+    ):  # its repair skips slots, and so reaches routes that no row encodes
+        return -math.inf, target + margin
+    return target - 100 * margin, target + margin
 
 
 def best_encodable(qubo: PricingQubo) -> float:
     """The least reduced cost among the routes that the model covers, or 0 if none is below it."""
     if isinstance(qubo, Moves):
         return min(0.0, _best_edits(qubo)) if qubo.edits else 0.0
-    covered = qubo.neighbourhood()
-    if covered is None:
-        routes = list(LabelingPricer(Stop()).price(qubo.problem).routes)
-    elif len(routes := list(islice(covered, _MOST_ROUTES))) == _MOST_ROUTES:
-        return 0.0
+    if isinstance(qubo, Window):
+        return _best_window(qubo)
+    routes = LabelingPricer(Stop()).price(qubo.problem).routes
     return float(qubo.problem.reduced_costs(routes).min(initial=0.0))
+
+
+def _best_window(window: Window) -> float:
+    """Every choice of one candidate for each slot."""
+    slots = window.hints().one_hot
+    if math.prod(map(len, slots)) > _MOST_STATES:
+        return 0.0
+    ones = np.stack(np.meshgrid(*slots), axis=-1).reshape(-1, len(slots))
+    bits = np.zeros((len(ones), window.bqm.num_variables), np.bool_)
+    np.put_along_axis(bits, ones, True, axis=1)
+    return float(window.scores(bits, repair=False).min(initial=0.0))
 
 
 def _best_edits(moves: Moves) -> float:
