@@ -95,7 +95,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
     if args.output and len(args.files) > 1:
         raise InputError("-o exports one model, so it takes one FILE")
-    inputs = [*args.files, args.matrix]
+    inputs = [*args.files, args.matrix, args.travel_times, args.fleet]
     if args.plot:
         check_picture(args.plot, inputs)
     for path in args.output:

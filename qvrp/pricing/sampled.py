@@ -81,7 +81,7 @@ class SampledPricer:
         for size in sampling.batches(patience, problem.vehicle):
             bases = self._next_bases(problem, size, costs, edited)
             drawn = sampling.draw(
-                model.around(problem, base, variables=variables, seed=sampling.seed())
+                model.around(problem, base, variables=variables, seed=sampling.rng)
                 for base in bases
             )
             costs |= _best(problem, [qubo.routes(bits) for qubo, bits in drawn])
@@ -98,7 +98,7 @@ class SampledPricer:
     ) -> list[Route]:
         """The cheapest routes over customer sets that this call has not yet edited."""
         known = starting_routes(problem, problem.customers + len(edited) + count)
-        costs = dict(zip(known, problem.reduced_costs(known).tolist(), strict=True)) | sampled
+        costs = known | sampled
         routes = list(costs)
         # The routes of the LP's basis all cost nothing, and each should have its turn.
         jitter = 10 * problem.tolerance * self._sampling.rng.random(len(routes))

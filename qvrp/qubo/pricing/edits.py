@@ -9,7 +9,8 @@ from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.qubo.model import BIG_M
 from qvrp.qubo.pricing.kernels import candidates, choice
-from qvrp.qubo.pricing.kernels.candidates import LONGEST_REORDERING, Best, Prices
+from qvrp.qubo.pricing.kernels.best import Best
+from qvrp.qubo.pricing.kernels.candidates import LONGEST_REORDERING, Prices
 from qvrp.qubo.pricing.kernels.routes import PIECE, Bench, Limits
 
 _SHORTLIST = 60  # outside customers considered, beyond one for each variable
@@ -75,25 +76,20 @@ def promising_edits(
     bench, limits = Bench.of(base, problem.customers), Limits.of(problem)
     prices, outside = _outsiders(problem, bench.path)
     pieces = _pieces(prices, outside[: count + _SHORTLIST])
-    ceiling, sure_count = dearest_change(problem, bench.path), -(-count // _SURE_SHARE)
-    # The two heaps lie end to end, since the choice reads them as one list.
-    cut = _POOL * count | 1
-    scores, codes = np.empty(cut + (sure_count | 1)), np.empty(cut + (sure_count | 1), np.int64)
-    scores[:cut], scores[cut:], codes[:] = ceiling, -problem.tolerance, -1
-    if sure_count % 2 == 0:  # a heap's length is odd, so its last place is blocked
-        scores[-1] = -np.inf
-    pool, sure = Best(scores[:cut], codes[:cut]), Best(scores[cut:], codes[cut:])
+    pool_size, sure_size = _POOL * count, -(-count // _SURE_SHARE)
+    pool = Best.of(pool_size, dearest_change(problem, bench.path))
+    sure = Best.of(sure_size, -problem.tolerance)
     rows = np.zeros((count + 1, PIECE + max(2, min(len(base), LONGEST_REORDERING))), np.int64)
     candidates.list_reorderings(prices, limits, bench, rows, pool, sure)
     sides = np.zeros((3, pieces.shape[1]))
     candidates.list_splices(prices, limits, bench, pieces, rows, sides, pool, sure)
 
-    scores[codes < 0] = np.inf
-    best = np.sort(pool.scores)[: 3 * count]
-    best = best[: best.searchsorted(np.inf)]
+    (scores, codes), (gains, gainers) = pool.lowest(pool_size), sure.lowest(sure_size)
+    best = np.sort(scores)[: 3 * count]
     spread = float(best[-1] - best[0]) if len(best) else 0.0
-    pool.scores[:] += noise * spread * rng.random(cut)
-    sure.scores[:] *= 1e200  # they are negative, so they now come first, in their own order
+    scores += noise * spread * rng.random(len(scores))
+    # The gains are negative, so they come first, in their own order.
+    scores, codes = np.concatenate((scores, 1e200 * gains)), np.concatenate((codes, gainers))
     return rows[: choice.spread_out(scores, codes, _CROWDING * spread, bench.path, rows[:count])]
 
 

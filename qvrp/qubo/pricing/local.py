@@ -9,6 +9,10 @@ from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools, Floats, RouteTable, to_routes
 from qvrp.qubo.model import PricingQubo
 
+Seed = int | np.random.Generator
+
+_SPARE_ROUTES = 24  # known routes come best first, but the duals may since have moved
+
 
 class LocalModel(PricingQubo):
     """Capacity is the soft term ``worth * excess + stiffness * excess**2``, with no slack bits."""
@@ -25,7 +29,7 @@ class LocalModel(PricingQubo):
         base: Route | None = None,
         *,
         variables: int | None = None,
-        seed: int = 0,
+        seed: Seed = 0,
     ) -> Self:
         """A model that varies ``base``, or one of the best known routes, as ``seed`` chooses."""
 
@@ -48,21 +52,23 @@ class LocalModel(PricingQubo):
         return term
 
 
-def starting_routes(problem: PricingProblem, count: int) -> list[Route]:
-    """The best routes to vary: known ones, else the shortest feasible ones, else the empty one."""
-    for source in (problem.known_routes[: 4 * count], problem.known_routes, None):
+def starting_routes(problem: PricingProblem, count: int) -> dict[Route, float]:
+    """The best routes to vary, with their reduced costs: known, or else short, or else empty."""
+    for source in (problem.known_routes[: count + _SPARE_ROUTES], problem.known_routes, None):
         listed = _short_routes(problem) if source is None else source
         routes = [route for route in listed if len(set(route)) == len(route)]
         costs = problem.reduced_costs(routes)
         best = np.argsort(costs, kind="stable")[: min(count, np.isfinite(costs).sum())]
         if len(best):
-            return [routes[index] for index in best]
-    return [()]
+            return dict(zip(map(routes.__getitem__, best), costs[best].tolist(), strict=True))
+    return {(): 0.0}
 
 
-def seeded_base(problem: PricingProblem, seed: int) -> Route:
-    bases = starting_routes(problem, 8)
-    return bases[seed % len(bases)]
+def seeded_base(problem: PricingProblem, seed: Seed) -> Route:
+    bases = list(starting_routes(problem, 8))
+    return bases[
+        seed.integers(len(bases)) if isinstance(seed, np.random.Generator) else seed % len(bases)
+    ]
 
 
 def _short_routes(problem: PricingProblem) -> list[Route]:

@@ -11,8 +11,8 @@ from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
 from qvrp.qubo.model import dense_bqm
 from qvrp.qubo.pricing.edits import Edit, promising_edits, to_edits, to_rows
 from qvrp.qubo.pricing.kernels import combine
-from qvrp.qubo.pricing.kernels.routes import LENGTH, PIECE, START, Bench, Limits
-from qvrp.qubo.pricing.local import LocalModel, seeded_base
+from qvrp.qubo.pricing.kernels.routes import LENGTH, PIECE, Bench, Limits
+from qvrp.qubo.pricing.local import LocalModel, Seed, seeded_base
 from qvrp_backends import Hints
 
 if TYPE_CHECKING:
@@ -66,12 +66,9 @@ class Moves(LocalModel):
             stiffness = firmness * worth / typical
         self.worth, self.stiffness = worth, stiffness
         changes += worth * shifts
-        self.bqm = dense_bqm(
-            changes + 2 * stiffness * excess * shifts,
-            stiffness * shifts * shifts[:, None]
-            + self.clashes * self._penalties(changes, shifts, excess),
-            costs[0] + worth * excess + stiffness * excess**2,
-        )
+        pairs = np.zeros(self.clashes.shape)
+        combine.weigh(rows, changes, shifts, self.clashes, stiffness, excess, pairs)
+        self.bqm = dense_bqm(changes, pairs, costs[0] + worth * excess + stiffness * excess**2)
 
     @cached_property
     def edits(self) -> list[Edit]:
@@ -84,7 +81,7 @@ class Moves(LocalModel):
         base: Route | None = None,
         *,
         variables: int | None = None,
-        seed: int = 0,
+        seed: Seed = 0,
     ) -> Self:
         """The promising edits of ``base``, or of one of the best known routes.
 
@@ -96,20 +93,6 @@ class Moves(LocalModel):
         count = DEFAULT_VARIABLES if variables is None else variables
         edits = promising_edits(problem, base, count, rng, noise=rng.random())
         return cls(problem, base, edits, firmness=2 ** rng.uniform(-2, 0))
-
-    def _penalties(self, changes: Floats, shifts: Floats, excess: float) -> Floats:
-        """For each pair, more than one of the two can gain in a ground state.
-
-        The edits that start in one gap clash, which bounds what all can gain together. That bounds
-        the excess of any state as good as the base, and so what an edit can save in the square.
-        """
-        best_at = np.zeros(len(self.base) + 1)
-        np.maximum.at(best_at, self._rows[:, START], -changes)
-        pull = np.sqrt((self.stiffness * excess) ** 2 + self.stiffness * best_at.sum())
-        gains = self.stiffness * shifts**2 + 2 * pull * np.abs(shifts) - changes
-        margin = float(np.abs(changes).sum()) / (4 * len(changes) or 1) or 1.0
-        penalties: Floats = 1.01 * np.minimum.outer(gains, gains).clip(0) + margin
-        return penalties
 
     def routes(self, bits: Bools, *, repair: bool = True) -> RouteTable:
         """Of two edits that clash, the less promising one gives way.

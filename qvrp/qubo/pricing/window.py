@@ -11,7 +11,7 @@ from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools, Floats, RouteTable, to_routes, to_table
 from qvrp.qubo.model import dense_bqm
 from qvrp.qubo.pricing.edits import cut_changes, dearest_change
-from qvrp.qubo.pricing.local import LocalModel
+from qvrp.qubo.pricing.local import LocalModel, Seed
 from qvrp.qubo.pricing.moves import Moves
 from qvrp.qubo.pricing.shortlists import shortlists
 from qvrp_backends import Hints
@@ -80,7 +80,7 @@ class Window(LocalModel):
         base: Route | None = None,
         *,
         variables: int | None = None,
-        seed: int = 0,
+        seed: Seed = 0,
     ) -> Self:
         """About as many slots as each has candidates, where `moves` sees a promising edit."""
         size = DEFAULT_VARIABLES if variables is None else variables

@@ -99,7 +99,7 @@ def test_the_kept_candidates_are_the_cheapest_of_all():
     for seed in range(10):
         problem = random_pricing_problem(seed, customers=30, rewards=False, penalties=False)
         problem = problem.replace(capacity=10**6)
-        base = starting_routes(problem, 1)[0]
+        base = next(iter(starting_routes(problem, 1)))
         for _ in range(4):
             few, every = (
                 to_edits(promising_edits(problem, base, count, np.random.default_rng(0), 0.0))
@@ -142,7 +142,7 @@ def test_the_capacity_term_keeps_most_ground_states_within_the_vehicle():
         route = edited(model, bits[energies(model.bqm, bits).argmin()])
         return model.problem.demands[list(route)].sum() > model.problem.capacity
 
-    problems = [random_pricing_problem(seed, customers=12) for seed in range(40)]
+    problems = [random_pricing_problem(seed, customers=12) for seed in range(150)]
     models = [Moves.around(problem, variables=10) for problem in problems]
     without = [Moves(model.problem, model.base, model.edits) for model in models]
     assert 2 * sum(map(overloads, models)) < sum(map(overloads, without))
@@ -152,9 +152,9 @@ def test_a_known_route_with_a_forbidden_arc_is_not_edited():
     arcs = np.ones((3, 3))
     arcs[1, 2] = np.inf
     problem = PricingProblem(arc_costs=arcs, demands=[0, 1, 1], capacity=2)
-    assert starting_routes(problem.replace(known_routes=((1, 2), (2, 1))), 5) == [(2, 1)]
-    assert starting_routes(problem.replace(known_routes=((1, 2),)), 5) == [(1,), (2,)]
-    assert starting_routes(problem.replace(arc_costs=arcs * np.inf), 5) == [()]
+    assert list(starting_routes(problem.replace(known_routes=((1, 2), (2, 1))), 5)) == [(2, 1)]
+    assert list(starting_routes(problem.replace(known_routes=((1, 2),)), 5)) == [(1,), (2,)]
+    assert list(starting_routes(problem.replace(arc_costs=arcs * np.inf), 5)) == [()]
 
 
 def test_a_large_model_of_a_large_problem_has_the_size_asked_for_and_true_energies():

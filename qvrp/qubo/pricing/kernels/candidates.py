@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Floats, Ints
+from qvrp.qubo.pricing.kernels.best import Best, bar, keep
 from qvrp.qubo.pricing.kernels.routes import (
     LENGTH,
     PIECE,
@@ -37,27 +38,6 @@ class Prices(NamedTuple):
     worth: float  # of a unit of load
     room: int
     tolerance: float
-
-
-class Best(NamedTuple):
-    """The candidates of least score so far, as a heap with the worst on top.
-
-    It starts full of scores that a candidate must beat, with the code -1.
-    """
-
-    scores: Floats
-    codes: Ints
-
-
-@inlined
-def _keep(best: Best, score: float, code: int) -> None:
-    scores, at = best.scores, 0
-    while 2 * at + 2 < len(scores):  # the length is odd, so children come in pairs
-        child = 2 * at + 1 + (scores[2 * at + 2] > scores[2 * at + 1])
-        if scores[child] <= score:
-            break
-        scores[at], best.codes[at], at = scores[child], best.codes[child], child
-    scores[at], best.codes[at] = score, code
 
 
 @inlined
@@ -131,14 +111,14 @@ def list_splices(
                 )
                 cost, load = way - saved, loads[piece] - freed
                 score = cost + prices.worth * load
-                ranks, gains = score < pool.scores[0], cost < sure.scores[0] and load <= prices.room
+                ranks, gains = score < bar(pool), cost < bar(sure) and load <= prices.room
                 if ranks or gains:
                     code = _code(_SPLICE, start, stop, firsts[piece], lasts[piece])
                     if _is_feasible(limits, bench, trial, code):
                         if ranks:
-                            _keep(pool, score, code)
+                            keep(pool, score, code)
                         if gains:
-                            _keep(sure, cost, code)
+                            keep(sure, cost, code)
             saved, freed = saved - cuts[before], freed + demands[before]
 
 
@@ -168,9 +148,9 @@ def list_reorderings(
                 if kind == _REVERSE and not (before or after) and abs(cost) <= prices.tolerance:
                     cost = np.inf
                 code = _code(kind, start, stop, 0, 0)
-                ranks, gains = cost < pool.scores[0], cost < sure.scores[0]
+                ranks, gains = cost < bar(pool), cost < bar(sure)
                 if (ranks or gains) and _is_feasible(limits, bench, trial, code):
                     if ranks:
-                        _keep(pool, cost, code)
+                        keep(pool, cost, code)
                     if gains:
-                        _keep(sure, cost, code)
+                        keep(sure, cost, code)

@@ -1,5 +1,7 @@
 """What chosen edits do alone, in pairs, and in the combinations that samples name."""
 
+import math
+
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
 from qvrp.qubo.pricing.kernels.routes import (
     LENGTH,
@@ -85,6 +87,41 @@ def _greedy_load(gains: Floats, shifts: Floats, clashes: Bools) -> float:
         for edit in range(len(gains)):
             if edit == best or clashes[min(edit, best), max(edit, best)]:
                 gains[edit] = 0.0
+
+
+@kernel
+def weigh(
+    edits: Ints,
+    changes: Floats,
+    shifts: Floats,
+    clashes: Bools,
+    stiffness: float,
+    excess: float,
+    pairs: Floats,
+) -> None:
+    """The square of the excess, and on each clash more than one of the two can gain.
+
+    The edits that start in one gap clash, which bounds what all can gain together. That bounds
+    the excess of any state as good as the base, and so what an edit can save in the square.
+    """
+    count, together, margin = len(edits), 0.0, 0.0
+    for edit in range(count):
+        best, margin = True, margin + abs(changes[edit]) / (4 * count)
+        for rival in range(count):
+            if edits[rival, START] == edits[edit, START]:
+                best &= (changes[edit], edit) <= (changes[rival], rival)
+        together -= min(changes[edit], 0.0) if best else 0.0
+    pull = math.sqrt((stiffness * excess) ** 2 + stiffness * together)
+    for second in range(count):
+        shift = shifts[second]
+        pairs[second, second] = stiffness * shift**2 + 2 * pull * abs(shift) - changes[second]
+        for first in range(second):
+            pairs[first, second] = 2 * stiffness * shifts[first] * shift
+            if clashes[first, second]:
+                gain = max(0.0, min(pairs[first, first], pairs[second, second]))
+                pairs[first, second] += 1.01 * gain + (margin if margin else 1.0)
+    for edit in range(count):  # the diagonal held each edit's gain until now
+        pairs[edit, edit] = stiffness * shifts[edit] * (shifts[edit] + 2 * excess)
 
 
 @kernel
