@@ -126,17 +126,36 @@ def random_pricing_problem(seed, customers=None, rewards=True, penalties=True):
     )
 
 
+def with_general_cuts(problem, seed):
+    """Four rank-1 cuts in steps of a half to a fifth. Two remember nodes, and two edges."""
+    rng, nodes = np.random.default_rng(seed), len(problem.demands)
+    wholes = rng.integers(2, 6, 4)
+    steps = rng.integers(1, wholes[:, None], (4, nodes)) * (rng.random((4, nodes)) < 0.7)
+    steps[:, 0] = 0
+    memories = ((steps > 0) | (rng.random(steps.shape) < 0.4)) & (np.arange(nodes) > 0)
+    memories[2:] = False
+    edges = np.argwhere(rng.random((2, nodes - 1, nodes - 1)) < 0.4) + np.array([2, 1, 1])
+    return problem.replace(
+        penalty_sets=steps > 0,
+        penalty_steps=steps,
+        penalty_wholes=wholes,
+        penalty_memories=memories,
+        penalty_edges=edges,
+        penalties=rng.uniform(1, 15, 4),
+    )
+
+
 def plain_reduced_cost(problem, route):
     cost = sum(problem.arc_costs[arc] for arc in pairwise((0, *route, 0)))
     for members, reward in zip(problem.reward_sets, problem.rewards, strict=True):
         cost -= reward * any(members[stop] for stop in route)
-    cuts = zip(problem.penalty_sets, problem.penalty_memories, problem.penalties, strict=True)
-    for members, memory, penalty in cuts:
-        visits = 0
-        for stop in route:
-            visits = visits + int(members[stop]) if memory[stop] else 0
-            if visits == 2:
-                cost, visits = cost + penalty, 0
+    edges = {(cut, frozenset(ends)) for cut, *ends in problem.penalty_arcs.tolist()}
+    for cut, penalty in enumerate(problem.penalties):
+        count, whole = 0, problem.wholes[cut]
+        for arc in pairwise((0, *route)):
+            kept = problem.penalty_memories[cut, arc[1]] or (cut, frozenset(arc)) in edges
+            wholes, count = divmod(count * kept + problem.steps[cut, arc[1]], whole)
+            cost += penalty * wholes
     return float(cost)
 
 

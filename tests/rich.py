@@ -1,6 +1,6 @@
 """Seeded instances with windows, fleets and depots, and their optima by exhaustive search.
 
-Nothing here calls the solver's own code. Times are whole numbers, so every departure can be tried.
+The search calls none of the solver's code. Times are whole, so every departure can be tried.
 """
 
 import math
@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from qvrp.problem import Instance
+from qvrp.problem.network import Network
 
 FEATURES = (
     "windows",
@@ -146,3 +147,16 @@ def rich_optimum(instance):
 
     optimum = best(frozenset(range(instance.depots, len(instance.demands))), ())
     return None if optimum == math.inf else optimum
+
+
+def rich_pricing_problem(seed):
+    """The problem of one vehicle type under random prices, and all of its feasible routes."""
+    instance, rng = rich_instance(seed, customers=1 + seed % 6), np.random.default_rng(seed)
+    network, index = Network.of(instance), rng.integers(len(instance.vehicle_types))
+    prices, vehicle = (
+        np.append(0, rng.uniform(-10, 70, instance.customers)),
+        instance.vehicle_types[index],
+    )
+    costs = network.vehicles[index].costs - (prices[:, None] + prices) / 2
+    routes = network.from_instance(feasible_routes(instance, vehicle) if vehicle.count != 0 else ())
+    return network.pricing_problem(index, arc_costs=costs, prices=prices), routes

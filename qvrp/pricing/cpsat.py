@@ -1,11 +1,13 @@
 """The reference pricer: the cheapest elementary route, by CP-SAT's circuit constraint."""
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qvrp.pricing import Priced
+from qvrp.pricing.cpsat_limits import add_limits
 from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools
 from qvrp.runtime.cp_sat import search
@@ -30,7 +32,12 @@ class CpSatPricer:
             return Priced([], 0.0)
         circuit = _Circuit(problem, usable, self._stop)
         met: list[tuple[Route, float]] = []
-        finished = search(circuit.model, self._stop, lambda found: met.append(circuit.read(found)))
+        while True:
+            met.clear()
+            finished = search(circuit.model, self._stop, lambda at: met.append(circuit.read(at)))
+            if not (finished and met) or problem.reduced_costs([met[-1][0]])[0] < np.inf:
+                break
+            circuit.forbid(met[-1][0])  # the model rounds limits outwards, and this one just fits
         routes = list(dict.fromkeys(route for route, _ in met))
         costs = problem.reduced_costs(routes)
         improving = [routes[index] for index in np.argsort(costs, kind="stable")]
@@ -69,6 +76,7 @@ class _Circuit:
         weighted_sum = cp_model.LinearExpr.weighted_sum
         load = weighted_sum(list(self._visits.values()), problem.demands[1:].tolist())
         model.add(load <= problem.capacity)
+        add_limits(model, self._arcs, problem)
 
         terms = list(zip(self._arcs.values(), problem.arc_costs[usable].tolist(), strict=True))
         for members, reward in zip(problem.reward_sets, problem.rewards, strict=True):
@@ -92,6 +100,9 @@ class _Circuit:
         while route[-1]:
             route.append(successor[route[-1]])
         return tuple(route[:-1]), found.value(self._objective) / self._scale
+
+    def forbid(self, route: Route) -> None:
+        self.model.add_bool_or([~self._arcs[arc] for arc in pairwise((0, *route, 0))])
 
     def _visits_to(self, members: Bools) -> list["cp_model.IntVar"]:
         return [self._visits[v] for v in np.flatnonzero(members).tolist()]

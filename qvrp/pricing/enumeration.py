@@ -10,52 +10,58 @@ import numpy as np
 
 from qvrp.pricing import Priced
 from qvrp.pricing.arc_fixing import Fixing
-from qvrp.pricing.graph import build_graph
+from qvrp.pricing.graph import Space, build_graphs
 from qvrp.pricing.kernels.extend import price_table
-from qvrp.pricing.kernels.layout import Indices
-from qvrp.pricing.kernels.paths import Paths, lengthen
+from qvrp.pricing.kernels.layout import Graph, Indices
+from qvrp.pricing.kernels.paths import Exits, Paths, lengthen
 from qvrp.pricing.labeler import Labeler
+from qvrp.pricing.memory import arc_costs, build_memory
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Floats, RouteTable, to_routes
-from qvrp.runtime.cores import on_both_cores
+from qvrp.runtime.cores import side_by_side
 from qvrp.runtime.stop import TooHard
 
 
 def enumerate_routes(
     labeler: Labeler,
     problem: PricingProblem,
-    distances: Floats,
+    space: Space,
+    costs: Floats,
     fixing: Fixing,
     gap: float,
     most_paths: int,
 ) -> RouteTable:
-    """The elementary routes of reduced cost under ``gap``. Raises TooHard past ``most_paths``."""
-    graph = build_graph(
-        problem.replace(arc_costs=np.where(fixing.useful, problem.arc_costs, np.inf)),
-        np.ones_like(fixing.useful),
-    )
-    words = len(graph.sticky)
-    most_paths = min(most_paths, labeler.bytes // (8 * (56 + 8 * words)))
-    limits = labeler.limits(graph, gap)
-    tiebreaks = np.random.default_rng(0).integers(2**36, size=distances.shape)
-    lengths = np.stack([distances, tiebreaks + tiebreaks.T], axis=2)
+    """The elementary routes of reduced cost under ``gap``. Raises TooHard past ``most_paths``.
 
-    def lengthen_half(parity: int) -> Paths:
+    ``costs`` are the true costs of the arcs.
+    """
+    exact = space._replace(
+        neighbours=np.ones_like(problem.allowed), lowest=fixing.lowest, strict=True
+    )
+    graph = build_graphs(problem, exact).forward
+    path_bytes = 56 + 8 * (len(graph.memory.sticky) + len(graph.others.start))
+    most_paths = min(most_paths, labeler.bytes // (4 * path_bytes))
+    limits = labeler.limits(graph, gap)
+    shares = _exits(graph, costs, labeler.threads)
+
+    def lengthen_part(part: int) -> Paths:
         for size in (min(4 * len(level.cost) + 1024, most_paths), most_paths):
-            longer = _paths(size, words)
+            longer = _paths(size, graph)
             table = np.full(2 << size.bit_length(), -1, np.int32)
-            count = lengthen(graph, lengths, fixing.backward, limits, level, parity, longer, table)
+            count = lengthen(graph, shares[part], fixing.backward, limits, level, longer, table)
             if count >= 0:
                 return Paths._make(column[:count] for column in longer)
         raise TooHard
 
-    level = Paths._make(map(np.zeros_like, _paths(1, words)))
+    level = Paths._make(map(np.zeros_like, _paths(1, graph)))
+    level.uses[0], level.parent[0] = graph.others.start, -1
     steps: list[tuple[Indices, Indices]] = []
     while len(level.cost):
-        halves = on_both_cores(lengthen_half, len(level.cost) > 500)
+        threads = labeler.threads if len(level.cost) > 500 else 1
+        parts = side_by_side(lengthen_part, len(shares), threads)
         labeler.stop.check()
-        shorter, columns = len(level.cost), range(len(Paths._fields))
-        level = Paths._make(np.concatenate([half[k] for half in halves]) for k in columns)
+        shorter = len(level.cost)
+        level = Paths._make(map(np.concatenate, zip(*parts, strict=True)))
         steps.append((level.node, level.parent))
         labeler.work += 100 * len(level.cost)
         most_paths -= len(level.cost)
@@ -65,12 +71,28 @@ def enumerate_routes(
     return _trace(steps)
 
 
-def _paths(size: int, words: int) -> Paths:
+def _exits(graph: Graph, costs: Floats, parts: int) -> list[Exits]:
+    tiebreaks = np.random.default_rng(0).integers(2**36, size=costs.shape)
+    tails, nodes = graph.arcs.tail, np.arange(len(costs) + 1)
+    heads = np.repeat(nodes[:-1], np.diff(graph.arcs.first)).astype(np.int32)
+    lengths = np.column_stack([costs[tails, heads], (tiebreaks + tiebreaks.T)[tails, heads]])
+    by_tail = np.argsort(tails, kind="stable").astype(np.int32)
+    shares = [by_tail[heads[by_tail] % parts == part] for part in range(parts)]
+    return [
+        Exits(
+            np.searchsorted(tails[arcs], nodes).astype(np.int32), arcs, heads[arcs], lengths[arcs]
+        )
+        for arcs in shares
+    ]
+
+
+def _paths(size: int, graph: Graph) -> Paths:
     return Paths(
         cost=np.empty(size),
         length=np.empty((size, 2)),
-        load=np.empty(size, np.int64),
-        state=np.empty((size, words), np.uint64),
+        level=np.empty(size),
+        uses=np.empty((size, len(graph.others.start))),
+        state=np.empty((size, len(graph.memory.sticky)), np.uint64),
         node=np.empty(size, np.int32),
         parent=np.empty(size, np.int32),
     )
@@ -89,6 +111,13 @@ def _trace(steps: list[tuple[Indices, Indices]]) -> RouteTable:
     return table
 
 
+def reduced_costs(problem: PricingProblem, table: RouteTable) -> Floats:
+    """As the problem's own, but quick, and for routes that are known to keep to every resource."""
+    memory, costs = build_memory(problem, np.zeros_like(problem.allowed)), np.empty(len(table))
+    price_table(memory, arc_costs(problem), table, np.empty_like(memory.sticky), costs)
+    return costs
+
+
 class PoolPricer:
     """Exact pricing by inspection of the enumerated routes."""
 
@@ -96,17 +125,8 @@ class PoolPricer:
         self.pool = pool
         self.wanted = wanted
 
-    def reduced_costs(self, problem: PricingProblem) -> Floats:
-        graph = build_graph(problem, np.zeros_like(problem.allowed))
-        costs = np.empty(len(self.pool))
-        price_table(graph, self.pool, np.empty_like(graph.sticky), costs)
-        return costs
-
-    def cheapest(self, problem: PricingProblem) -> RouteTable:
-        return self.pool[np.argsort(self.reduced_costs(problem), kind="stable")[: self.wanted]]
-
     def price(self, problem: PricingProblem) -> Priced:
-        costs = self.reduced_costs(problem)
+        costs = reduced_costs(problem, self.pool)
         improving = np.flatnonzero(costs < -problem.tolerance)
         best = improving[np.argsort(costs[improving], kind="stable")[: self.wanted]]
         return Priced(to_routes(self.pool[best]), float(costs.min(initial=0.0)))

@@ -1,211 +1,158 @@
-"""Run the labeling kernels: memory, both cores, limits, and routes out of labels."""
+"""Run the labeling kernels: both directions, the cores, limits, and routes out of labels."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.pricing.graph import bucket_count, reverse
-from qvrp.pricing.kernels.buckets import fill_bucket
-from qvrp.pricing.kernels.join import join
-from qvrp.pricing.kernels.layout import (
-    FULL,
-    TRUNCATED,
-    WORK,
-    Candidates,
-    Graph,
-    Labels,
-    Limits,
-)
+from qvrp.pricing.graph import Graphs
+from qvrp.pricing.kernels.buckets import fill_buckets
+from qvrp.pricing.kernels.join import Share, join, trace
+from qvrp.pricing.kernels.layout import FULL, TRUNCATED, WORK, Graph, Job, Labels, Limits
+from qvrp.pricing.labels import LabelStore
+from qvrp.pricing.memory import without_cuts
 from qvrp.problem import Route
-from qvrp.problem.arrays import Floats, canonical
-from qvrp.runtime.cores import on_both_cores
+from qvrp.problem.arrays import Floats, Ints, canonical, to_routes
+from qvrp.runtime.cores import side_by_side
 from qvrp.runtime.stop import Stop, TooHard
 
 UNLIMITED = 2**62
 
-# A unit of work is one comparison of labels. A bucket with this much is worth a second thread.
+# A unit of work is one comparison of labels. A bucket with this much is worth more threads.
 _THREAD_WORK = 150_000
-
-_FIRST_SLOTS = 128  # labels at a node; the arrays widen when that is too few
 
 
 class Found(NamedTuple):
-    """Routes of negative reduced cost, the cheapest first."""
+    """Routes under the threshold, the cheapest first."""
 
     routes: list[Route]
     costs: list[float]
     exhaustive: bool  # then no route is cheaper than the first
+    lean: float  # the forward search's share of the work
 
 
 class Labeler:
-    """Bucketed bidirectional labeling. ``work`` is a running count that no clock affects."""
+    """Bucketed bidirectional labeling. ``work`` is a running count that no clock affects.
 
-    def __init__(self, stop: Stop, megabytes: int = 1024) -> None:
+    The routes that it finds do not depend on the number of threads.
+    """
+
+    def __init__(self, stop: Stop, megabytes: int = 1024, threads: int = 1) -> None:
         self.stop = stop
         self.bytes = megabytes * 2**20
+        self.threads = threads
         self.work = 0
         self.allowance = UNLIMITED  # of work, for one search in one direction
+        self.stores = LabelStore(self.bytes), LabelStore(self.bytes)
+        self._truncated = False
 
     def limits(self, graph: Graph, threshold: float = 0.0, block_size: int = UNLIMITED) -> Limits:
-        """The limits of a search up to half of the capacity."""
-        unbounded = np.full((len(graph.loads), bucket_count(graph)), -np.inf)
-        half = graph.capacity // 2
-        return Limits(float(threshold), half, UNLIMITED, block_size, unbounded, self.stop.flag)
+        unbounded = np.full((len(graph.arcs.first) - 1, graph.axis.buckets), -np.inf)
+        return Limits(float(threshold), False, block_size, unbounded, self.stop.flag)
 
     def cheapest_routes(
-        self, graph: Graph, symmetric: bool, limits: Limits, wanted: int, bounded: bool = False
+        self, graphs: Graphs, limits: Limits, wanted: int, bounded: bool = False
     ) -> Found:
-        """Grow both directions to half the capacity and join them. By symmetry one serves both."""
-        work = self.work
-        forward, exhaustive = self._grow_half(graph, symmetric, limits, bounded)
-        backward = forward
-        if not symmetric:
-            backward, also = self._grow_half(reverse(graph), symmetric, limits, bounded)
-            exhaustive &= also
+        """Grow both directions to the middle and join them. The routes cross it at many nodes."""
+        self._truncated = False
+        forward, backward, works = self.halves(graphs, limits, bounded)
+        nodes = len(forward.blocks)
+        costs = np.full((nodes, 1 + min(2 * wanted // nodes, 7)), limits.threshold)
+        ends = np.zeros((*costs.shape, 2), np.int64)
+        parts = self.threads if sum(works) > 2 * _THREAD_WORK else 1
 
-        def join_half(parity: int) -> list[tuple[float, int, int]]:
-            costs, ends = np.empty(4 * wanted), np.empty((4 * wanted, 2), np.int64)
-            count = join(graph, forward, backward, limits, parity, costs, ends)
-            return list(zip(costs[:count].tolist(), *ends[:count].T.tolist(), strict=True))
+        def join_part(part: int) -> int:
+            share = Share(
+                part, parts, np.empty(forward.uses.shape[2] + 16)[: forward.uses.shape[2]]
+            )
+            return join(
+                graphs.forward, forward, backward, limits, graphs.middle, share, costs, ends
+            )
 
-        halves = on_both_cores(join_half, self.work - work > 2 * _THREAD_WORK)
+        self.work += sum(side_by_side(join_part, parts, parts))
         self.stop.check()
+        heads, ranks = np.nonzero(costs < limits.threshold)
+        order = np.lexsort((costs[heads, ranks], ranks))[: 2 * wanted]
+        heads, ranks = heads[order], ranks[order]
         routes: dict[Route, float] = {}
-        for cost, tail, head in sorted(halves[0] + halves[1]):
-            route = _path(forward, tail)[::-1] + _path(backward, head)
-            routes.setdefault(canonical(route, symmetric), cost)
-            if len(routes) == wanted:
-                break
-        return Found(list(routes), list(routes.values()), exhaustive)
+        traced = _routes(forward, backward, ends[heads, ranks])
+        for route, cost in zip(traced, costs[heads, ranks].tolist(), strict=True):
+            if len(routes) < wanted:
+                routes.setdefault(canonical(route, graphs.symmetric), cost)
+        ranked = sorted(routes, key=routes.__getitem__)
+        lean = (works[0] + 1) / (sum(works) + 2)
+        return Found(ranked, sorted(routes.values()), not self._truncated, lean)
 
-    def _grow_half(
-        self, graph: Graph, symmetric: bool, limits: Limits, bounded: bool
-    ) -> tuple[Labels, bool]:
-        if bounded:
-            limits = limits._replace(completions=self.completion_bounds(graph, symmetric))
-        return self.grow(graph, limits)
+    def halves(
+        self, graphs: Graphs, limits: Limits, bounded: bool = False
+    ) -> tuple[Labels, Labels, list[int]]:
+        """The labels of each direction up to the middle, and the work of each."""
+        sides = graphs[: 1 if graphs.symmetric else 2]
+        bounds = [
+            self._completions(graphs, side) if bounded else None for side in range(len(sides))
+        ]
+        ends, works = (graphs.middle, graphs.forward.axis.buckets - graphs.middle), []
+        for graph, store, end, completions in zip(sides, self.stores, ends, bounds, strict=False):
+            assert isinstance(graph, Graph)
+            before = self.work
+            store.begin(graph)
+            own = limits if completions is None else limits._replace(completions=completions)
+            self.grow(graph, store, own, end)
+            works.append(self.work - before)
+        return self.stores[0].labels, self.stores[len(sides) - 1].labels, works
 
-    def completion_bounds(self, graph: Graph, symmetric: bool) -> Floats:
-        """Lower bounds on the way home from each node: labeling backwards without the cuts,
-        which can only add to a route's cost."""
-        words = graph.node_words
-        relaxed = (graph if symmetric else reverse(graph))._replace(
-            kept=np.ascontiguousarray(graph.kept[:, :words]),
-            flipped=np.ascontiguousarray(graph.flipped[:, :words]),
-            sticky=graph.sticky[:words],
-        )
-        return self.grow(relaxed, self.limits(relaxed)._replace(extend_up_to=UNLIMITED))[0].least
+    def _completions(self, graphs: Graphs, side: int) -> Floats:
+        """Lower bounds on the rest of a route: labeling from its other end without the cuts,
+        which can only add to its cost."""
+        opposite, store = (graphs.backward, graphs.forward)[side], self.stores[1]
+        relaxed = opposite._replace(memory=without_cuts(opposite.memory))
+        store.begin(relaxed)
+        self.grow(relaxed, store, self.limits(relaxed), relaxed.axis.buckets)
+        return store.labels.least[:, ::-1].copy()
 
     def grow(
-        self, graph: Graph, limits: Limits, opposite: Labels | None = None
-    ) -> tuple[Labels, bool]:
-        """All labels of one direction, and whether none was dropped for lack of room in a block."""
-        heavy = np.flatnonzero(graph.loads >= graph.width)
-        light = np.flatnonzero(graph.loads < graph.width)[1:]
-        labels = _first_labels(graph, self._affordable(graph, _FIRST_SLOTS, least=1))
-        scratch = [_candidates(labels), _candidates(labels)]
-        start, exhaustive, work = self.work, True, 0
-
-        def fill(side: int, nodes: np.ndarray) -> None:
-            guide = labels if opposite is None else opposite
-            fill_bucket(graph, labels, guide, limits, scratch[side], bucket, nodes)
-
-        last = min(limits.extend_up_to + int(graph.loads.max()), graph.capacity) // graph.width
-        bucket = 0
-        while bucket <= last:
-            if work > _THREAD_WORK:
-                on_both_cores(lambda side: fill(side, heavy[side::2].copy()))
-            else:
-                fill(0, heavy)
-            if len(light):
-                fill(0, light)
+        self, graph: Graph, store: LabelStore, limits: Limits, end: int, guide: Labels | None = None
+    ) -> None:
+        """Go on to fill the buckets before ``end``."""
+        start, busy = self.work, False
+        while store.filled < end:
+            counters = self._fill(graph, store, limits, end, guide or store.labels, busy)
             self.stop.check()
-            counters = (scratch[0].counters + scratch[1].counters).tolist()
-            scratch[0].counters[:] = scratch[1].counters[:] = 0
             if counters[FULL]:
-                slots = labels.cost.shape[1]
-                labels = _widened(labels, self._affordable(graph, 3 * slots, slots + 1), bucket)
-                scratch = [_candidates(labels), _candidates(labels)]
+                store.widen(graph)
                 continue
-            exhaustive &= not counters[TRUNCATED]
-            work = counters[WORK]
-            self.work += work
+            self._truncated |= bool(counters[TRUNCATED])
+            busy = counters[WORK] > _THREAD_WORK and self.threads > 1
             if self.work - start > self.allowance:
                 raise TooHard
-            bucket += 1
-        labels.blocks_up_to[:, bucket:] = labels.blocks[:, None]
-        labels.least[:, bucket:] = labels.least[:, last, None]
-        return labels, exhaustive
+        store.seal()
 
-    def _affordable(self, graph: Graph, slots: int, least: int) -> int:
-        """As many of ``slots`` a node as memory allows. Up to four sets of labels live at once."""
-        label_bytes = 40 + 8 * len(graph.sticky)
-        slots = min(slots, self.bytes // (4 * label_bytes * (len(graph.loads) + 2 * _CANDIDATES)))
-        if slots < least:
-            raise TooHard
-        return slots
+    def _fill(
+        self, graph: Graph, store: LabelStore, limits: Limits, end: int, guide: Labels, busy: bool
+    ) -> Ints:
+        """One busy bucket on all threads, or else buckets until one turns out busy."""
+        rooms, first = store.candidates(self.threads if busy else 1), store.filled
 
+        def fill(job: Job) -> int:
+            return fill_buckets(graph, store.labels, guide, limits, rooms[job.part], job)
 
-_CANDIDATES = 16  # for each slot of a node
-
-
-def _empty_labels(nodes: int, slots: int, words: int, buckets: int) -> Labels:
-    block_start = np.empty((nodes, slots + 1), np.int32)
-    block_start[:, 0] = 0
-    return Labels(
-        cost=np.empty((nodes, slots)),
-        load=np.empty((nodes, slots), np.int64),
-        state=np.empty((nodes, slots, words), np.uint64),
-        parent=np.empty((nodes, slots), np.int64),
-        blocks=np.zeros(nodes, np.int32),
-        block_start=block_start,
-        block_least=np.empty((nodes, slots)),
-        block_turn=np.empty((nodes, slots), np.int32),
-        blocks_up_to=np.zeros((nodes, buckets), np.int32),
-        least=np.full((nodes, buckets), np.inf),
-    )
+        if busy:
+            side_by_side(
+                lambda k: fill(Job(first, first + 1, 0, k, len(rooms), 0)), len(rooms), len(rooms)
+            )
+        if not any(room.counters[FULL] for room in rooms):
+            last = first + 1 if busy else end
+            store.filled = fill(Job(first, last, int(busy), 0, 1, _THREAD_WORK))
+        counters: Ints = np.sum([room.counters for room in rooms], axis=0)
+        for room in rooms:
+            room.counters[:] = 0
+        if not counters[FULL]:
+            self.work += int(counters[WORK])
+        return counters
 
 
-def _first_labels(graph: Graph, slots: int) -> Labels:
-    """Nothing but the empty path at the depot."""
-    labels = _empty_labels(len(graph.loads), slots, len(graph.sticky), bucket_count(graph))
-    for column in (labels.cost, labels.load, labels.state, labels.block_least, labels.block_turn):
-        column[0, 0] = 0
-    labels.blocks[0] = labels.block_start[0, 1] = labels.blocks_up_to[0] = 1
-    labels.least[0] = 0.0
-    return labels
-
-
-def _widened(labels: Labels, slots: int, bucket: int) -> Labels:
-    """A copy with more slots, as it was before ``bucket`` was begun."""
-    nodes, _, words = labels.state.shape
-    wider = _empty_labels(nodes, slots, words, labels.least.shape[1])
-    for field in Labels._fields:
-        old = getattr(labels, field)
-        getattr(wider, field)[tuple(map(slice, old.shape))] = old
-    wider.blocks[1:] = labels.blocks_up_to[1:, bucket - 1] if bucket else 0
-    wider.blocks_up_to[1:, bucket], wider.least[1:, bucket] = 0, np.inf
-    return wider
-
-
-def _candidates(labels: Labels) -> Candidates:
-    _, slots, words = labels.state.shape
-    size = _CANDIDATES * slots
-    return Candidates(
-        cost=np.empty(size),
-        load=np.empty(size, np.int64),
-        state=np.empty((size, words), np.uint64),
-        parent=np.empty(size, np.int64),
-        order=np.empty(size, np.int32),
-        counters=np.zeros(3, np.int64),
-    )
-
-
-def _path(labels: Labels, label: int) -> Route:
-    """The customers of a label, from its node back to the depot."""
-    nodes, path, parent = len(labels.blocks), [], labels.parent.item
-    while label:
-        slot, node = divmod(label, nodes)
-        path.append(node)
-        label = parent(node, slot)
-    return tuple(path)
+def _routes(forward: Labels, backward: Labels, ends: Ints) -> list[Route]:
+    table = np.zeros((len(ends), 48), np.int16)
+    if (width := trace(forward.parent, backward.parent, ends, table)) > table.shape[1]:
+        table = np.zeros((len(ends), width), np.int16)
+        trace(forward.parent, backward.parent, ends, table)
+    return to_routes(table[:, :width])

@@ -3,11 +3,11 @@
 import numpy as np
 
 from qvrp.pricing import Priced
-from qvrp.pricing.graph import build_graph
+from qvrp.pricing.graph import Space, build_graphs
 from qvrp.pricing.labeler import UNLIMITED, Labeler
 from qvrp.pricing.neighbourhoods import forbid_cycles, is_elementary, nearest
+from qvrp.pricing.resources import Resources
 from qvrp.problem import PricingProblem
-from qvrp.problem.arrays import Bools
 from qvrp.runtime.stop import Stop, TooHard
 
 ROUTES_PER_CALL = 60
@@ -16,7 +16,7 @@ _TRUNCATED_BLOCK = 4
 
 
 class NgPricer:
-    """Labeling over ng-routes.
+    """Labeling over the ng-routes of a space.
 
     It is exact, and gives a floor, unless ``block_size`` (labels kept in a bucket) or ``degree``
     (arcs kept at a customer) makes it leave something out.
@@ -25,28 +25,39 @@ class NgPricer:
     def __init__(
         self,
         labeler: Labeler,
-        neighbours: Bools,
+        space: Space,
         wanted: int = ROUTES_PER_CALL,
         block_size: int = UNLIMITED,
         degree: int | None = None,
         bounded: bool = False,
     ) -> None:
         self.labeler = labeler
-        self.neighbours = neighbours
+        self.space = space
         self.block_size = block_size
         self.degree = degree
         self.bounded = bounded
         self.wanted = wanted
+        self.lean = 0.5  # of the last call
 
     def price(self, problem: PricingProblem) -> Priced:
-        graph = build_graph(problem, self.neighbours, self.degree)
-        limits = self.labeler.limits(graph, block_size=self.block_size)
-        found = self.labeler.cheapest_routes(
-            graph, problem.symmetric, limits, self.wanted, self.bounded
-        )
+        graphs = build_graphs(problem, self.space, self.degree)
+        limits = self.labeler.limits(graphs.forward, block_size=self.block_size)
+        found = self.labeler.cheapest_routes(graphs, limits, self.wanted, self.bounded)
+        self.lean = 0.5 if graphs.symmetric else found.lean
         improving = sum(cost < -problem.tolerance for cost in found.costs)
         exact = found.exhaustive and self.degree is None
         return Priced(found.routes[:improving], min([0.0, *found.costs]) if exact else None)
+
+
+class ElementaryHeuristic:
+    """The classical heuristic for `bound`: a few labels a bucket, and nothing forgotten."""
+
+    def __init__(self, labeler: Labeler, wanted: int = ROUTES_PER_CALL) -> None:
+        self._labeler, self._wanted = labeler, wanted
+
+    def price(self, problem: PricingProblem) -> Priced:
+        space = Space(Resources(problem), np.ones_like(problem.allowed))
+        return NgPricer(self._labeler, space, self._wanted, _TRUNCATED_BLOCK).price(problem)
 
 
 class LabelingPricer:
@@ -65,17 +76,19 @@ class LabelingPricer:
         megabytes: int = 1024,
         wanted: int = ROUTES_PER_CALL,
         patience: int = UNLIMITED,
+        threads: int = 1,
     ) -> None:
-        self.labeler = Labeler(stop, megabytes)
+        self.labeler = Labeler(stop, megabytes, threads)
         self.wanted = wanted
         self.patience = patience
 
     def price(self, problem: PricingProblem) -> Priced:
         labeler, prices = self.labeler, (problem.prices[:, None] + problem.prices) / 2
         labeler.allowance = UNLIMITED
-        graph = build_graph(problem, np.ones_like(problem.allowed))
-        limits = labeler.limits(graph, block_size=_TRUNCATED_BLOCK)
-        found = labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
+        space = Space(Resources(problem), np.ones_like(problem.allowed))
+        graphs = build_graphs(problem, space)
+        limits = labeler.limits(graphs.forward, block_size=_TRUNCATED_BLOCK)
+        found = labeler.cheapest_routes(graphs, limits, self.wanted)
         best = dict(zip(found.routes, found.costs, strict=True))
         floor = min([0.0, *found.costs]) if found.exhaustive else None
         proved, start = found.exhaustive, labeler.work
@@ -85,10 +98,10 @@ class LabelingPricer:
             may_settle = threshold < -problem.tolerance and self.patience != UNLIMITED
             if may_settle:
                 labeler.allowance = self.patience - (labeler.work - start)
-            graph = build_graph(problem, neighbours)
-            limits = labeler.limits(graph, threshold)
+            graphs = build_graphs(problem, space._replace(neighbours=neighbours))
             try:
-                found = labeler.cheapest_routes(graph, problem.symmetric, limits, self.wanted)
+                limits = labeler.limits(graphs.forward, threshold)
+                found = labeler.cheapest_routes(graphs, limits, self.wanted)
             except TooHard:
                 if not may_settle:
                     raise
@@ -100,8 +113,3 @@ class LabelingPricer:
             neighbours = forbid_cycles(neighbours, found.routes[:3], UNLIMITED)
         improving = [route for route, cost in best.items() if cost < -problem.tolerance]
         return Priced(sorted(improving, key=best.__getitem__), floor)
-
-
-def elementary_heuristic(labeler: Labeler, nodes: int) -> NgPricer:
-    """The classical heuristic for `bound`: a few labels a bucket, and nothing forgotten."""
-    return NgPricer(labeler, np.ones((nodes, nodes), np.bool_), block_size=_TRUNCATED_BLOCK)

@@ -61,16 +61,27 @@ def count_touches(table: RouteTable, sets: Bools) -> NDArray[np.int16]:
     return np.asarray(np.ascontiguousarray(sets.T)[table].any(axis=1), np.int16)
 
 
-def count_pairs(table: RouteTable, sets: Bools, memories: Bools) -> NDArray[np.int16]:
-    """Every second visit of a route (row) to a set (column).
+def count_wholes(
+    table: RouteTable, steps: Ints, wholes: Ints, memories: Bools, edges: Ints
+) -> NDArray[np.int16]:
+    """How many wholes the visits of a route (row) add up to in each rank-1 cut (column).
 
-    An odd visit is forgotten when the route leaves the set's memory, which contains the set.
+    What is left over is forgotten on an arc that neither ends in the cut's memory nor is among its
+    ``edges``: rows of a cut and two nodes.
     """
-    members, remembered = np.ascontiguousarray(sets.T), np.ascontiguousarray(memories.T)
-    counts = np.zeros((len(table), len(sets)), np.int16)
-    odd = np.zeros(counts.shape, np.bool_)
-    for stops in table.T[1:-1]:
-        inside = members[stops]
-        counts += odd & inside
-        odd = (odd & remembered[stops]) ^ inside
+    nodes, added = steps.shape[1], np.ascontiguousarray(steps.T, np.int8)
+    remembered, along = np.ascontiguousarray(memories.T), None
+    if len(edges):
+        along = np.zeros((nodes, nodes, len(steps)), np.bool_)
+        along[edges[:, 1], edges[:, 2], edges[:, 0]] = along[
+            edges[:, 2], edges[:, 1], edges[:, 0]
+        ] = True
+    counts = np.zeros((len(table), len(steps)), np.int16)
+    rest, wholes = np.zeros(counts.shape, np.int8), wholes.astype(np.int8)
+    for tails, heads in zip(table.T[:-2], table.T[1:-1], strict=True):
+        rest *= remembered[heads] if along is None else remembered[heads] | along[tails, heads]
+        rest += added[heads]
+        due = rest >= wholes
+        counts += due
+        rest -= due * wholes
     return counts

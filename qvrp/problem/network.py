@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from qvrp.problem.arrays import Bools, Floats, Ints, Route, RouteTable, arc_sums
+from qvrp.problem.columns import Columns
 from qvrp.problem.instance import Instance
 from qvrp.problem.pricing import PricingProblem
 from qvrp.problem.resources import Mileage, Timing
@@ -72,12 +73,49 @@ class Network:
             costs = np.minimum(costs, vehicle.costs)
         return costs
 
-    def costs(self, table: RouteTable, types: Ints) -> Floats:
-        costs = np.empty(len(table))
+    @cached_property
+    def loading(self) -> dict[str, Any]:
+        """The fields of a ``SeparationProblem`` that describe demands and fleet."""
+        sizes = sorted((v.capacity for v in self.vehicles for _ in range(v.count)), reverse=True)
+        mixed = len(set(sizes := sizes[: self.most_routes])) > 1
+        return {"demands": self.loads, "capacity": self.capacity, "capacities": sizes * mixed}
+
+    @cached_property
+    def clusters(self) -> Bools:
+        """The groups of three or more customers that average linkage forms."""
+        nodes, apart = len(self.loads), np.minimum(self.cheapest + self.cheapest.T, 1e250)
+        apart[0] = apart[:, 0] = np.inf
+        np.fill_diagonal(apart, np.inf)
+        groups, formed = np.eye(nodes, dtype=np.bool_), [np.zeros(nodes, np.bool_)]
+        for _ in range(nodes - 3):
+            one, other = divmod(int(apart.argmin()), nodes)
+            sizes = groups[one].sum(), groups[other].sum()
+            apart[one] = apart[:, one] = (sizes[0] * apart[one] + sizes[1] * apart[other]) / sum(
+                sizes
+            )
+            apart[other] = apart[:, other] = np.inf
+            groups[one] |= groups[other]
+            if sum(sizes) > 2:
+                formed.append(groups[one].copy())
+        return np.array(formed)[1:]
+
+    def costs(self, columns: Columns) -> Floats:
+        costs = np.empty(len(columns))
         for index, vehicle in enumerate(self.vehicles):
-            mine = types == index
-            costs[mine] = arc_sums(vehicle.costs, table[mine])
+            costs[columns.types == index] = arc_sums(vehicle.costs, columns.routes_of(index))
         return costs
+
+    def drivable(self, columns: Columns) -> Bools:
+        sound = np.empty(len(columns), np.bool_)
+        for index in range(len(self.vehicles)):
+            sound[columns.types == index] = self.feasible(columns.routes_of(index), index)
+        return sound
+
+    def single_routes(self) -> Columns:
+        """Those that are feasible."""
+        table = np.pad(np.arange(1, len(self.loads), dtype=np.int16)[:, None], ((0, 0), (1, 1)))
+        singles = Columns.stack([Columns.of(table, index) for index in range(len(self.vehicles))])
+        return singles[self.drivable(singles)]
 
     def feasible(self, table: RouteTable, index: int) -> Bools:
         vehicle = self.vehicles[index]

@@ -26,6 +26,7 @@ class Options(BaseModel):
     time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")
     heuristics: Literal["on", "off"] = "on"
+    threads: int | None = Field(default=None, ge=1, le=1024)
     root_only: bool = False
     cuts: Literal["none", "capacity"] = "none"
 

@@ -10,11 +10,12 @@ from pydantic import model_validator
 from qvrp.problem.arrays import (
     Bools,
     Floats,
+    Ints,
     Route,
     RouteTable,
     arc_sums,
-    count_pairs,
     count_touches,
+    count_wholes,
     to_table,
 )
 from qvrp.problem.frozen import ArrayModel, BoolField, FloatField, IntField
@@ -30,6 +31,10 @@ class PricingProblem(ArrayModel):
     (the paper's capacity cuts); plus ``penalties[k]`` for every second visit to ``penalty_sets[k]``
     without leaving ``penalty_memories[k]`` in between (subset-row cuts). Sets are rows of flags
     over all nodes, and rewards and penalties are positive.
+
+    In the tree a penalty can be a general rank-1 cut. A visit then adds ``penalty_steps[k]`` of its
+    node to a count, and each ``penalty_wholes[k]`` in the count are paid for. A cut's count also
+    survives along the edges that ``penalty_edges`` lists, as rows of the cut and the two ends.
 
     ``prices`` are the customers' duals, of any sign, and are already part of the arc costs.
     ``known_routes`` are elementary routes of the master, those of least reduced cost first.
@@ -53,6 +58,9 @@ class PricingProblem(ArrayModel):
     timing: Timing | None = None
     mileage: Mileage | None = None
     vehicle: int = 0
+    penalty_steps: IntField | None = None
+    penalty_wholes: IntField | None = None
+    penalty_edges: IntField | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -95,13 +103,32 @@ class PricingProblem(ArrayModel):
             sound &= limit.allows(table)
         return sound
 
+    @property
+    def steps(self) -> Ints:
+        return self.penalty_sets.astype(int) if self.penalty_steps is None else self.penalty_steps
+
+    @property
+    def wholes(self) -> Ints:
+        return (
+            np.full(len(self.penalties), 2) if self.penalty_wholes is None else self.penalty_wholes
+        )
+
+    @property
+    def penalty_arcs(self) -> Ints:
+        return np.zeros((0, 3), np.int64) if self.penalty_edges is None else self.penalty_edges
+
     def cut_costs(self, table: RouteTable) -> Floats:
         """Each route's penalties, less its rewards."""
         costs = np.zeros(len(table))
         if len(self.rewards):
             costs -= count_touches(table, self.reward_sets) @ self.rewards
         if len(self.penalties):
-            costs += count_pairs(table, self.penalty_sets, self.penalty_memories) @ self.penalties
+            costs += (
+                count_wholes(
+                    table, self.steps, self.wholes, self.penalty_memories, self.penalty_arcs
+                )
+                @ self.penalties
+            )
         return costs
 
     def reduced_costs(self, routes: Sequence[Route] | RouteTable) -> Floats:

@@ -129,8 +129,8 @@ def route_faults(instance: Instance, route: Route, index: int = 0) -> Iterator[s
         for stop, moment in zip(path[1:], (*times.starts, times.end), strict=False):
             if _exceeds(moment, closing := float(instance.time_windows[stop, 1])):
                 yield (
-                    f"reaches {instance.label(stop)} at {moment:.15g} at the earliest, "
-                    f"after its time window closes at {closing:.15g}"
+                    f"reaches {instance.label(stop)} at {instance.clock(moment)} at the earliest, "
+                    f"after its time window closes at {instance.clock(closing)}"
                 )
                 return
     limit = vehicle.max_duration

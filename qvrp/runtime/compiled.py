@@ -1,54 +1,90 @@
-"""How hot loops are compiled."""
+"""Hot loops: Python functions that numba compiles at their first call.
 
-import logging
+A kernel takes numbers, arrays and named tuples of them, allocates nothing, releases the GIL and
+returns a number or nothing. Its machine code is kept on disk, and later runs call it without
+loading numba, which takes longer than a small instance does.
+"""
+
+import ctypes
+import hashlib
+import struct
+import threading
 from collections.abc import Callable
-from functools import cache
+from functools import wraps
 from typing import Any, TypeVar, cast
 
-from numba import njit
-from numba.core import event
+import numpy as np
+
+from qvrp.runtime import machine_code
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing. Without numba's runtime they count no references, which would
-# otherwise cost more than the work itself and make two threads fight over the counters.
-_OPTIONS: dict[str, Any] = {
-    "_nrt": False,
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
+#: What a kernel is compiled for: a type code, an array's dtype and rank, or a tuple's class and
+#: the forms of its parts.
+Form = Any
 
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. The machine code is kept on disk where possible."""
-    try:
-        return _compiled(function, cache=True)
-    except RuntimeError:  # no folder can be written to
-        return _compiled(function)
+# Numba's calling convention: a status, from places for a result and an error, and the argument.
+_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 3)
+_RESULTS = {1: "q", 2: "d", 3: "?"}
+_steps: list[Callable[..., Any]] = []
+_loading = threading.Lock()
 
 
 def inlined(function: Function) -> Function:
-    """Compile a step that only kernels call."""
-    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
+    """A step that only kernels call."""
+    _steps.append(function)
+    return function
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, njit(**options, **_OPTIONS)(function))
+def kernel(function: Function) -> Function:
+    """A function that Python calls."""
+    entries: dict[Form, Callable[..., int]] = {}
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        words: list[Any] = [0, 0]  # the result, and its type
+        copies: list[Any] = []
+        form = _flatten(arguments, words, copies)
+        if (entry := entries.get(form)) is None:
+            entry = entries[form] = _load(function, form)
+        block = (ctypes.c_int64 * len(words))(*words)
+        if entry(unused := (ctypes.c_int64 * 2)(), unused, block) > 0:
+            raise RuntimeError(f"the kernel {function.__name__} failed")
+        return struct.unpack_from(_RESULTS[block[1]], block)[0] if block[1] else None
+
+    return cast(Function, call)
 
 
-@cache
-def _say_compiling() -> None:
-    logging.getLogger("qvrp").info("Compiling the solver's kernels; they are kept for later runs.")
+def lowest_bit(bits: np.uint64) -> int:
+    """The place of the lowest set bit. In a kernel it is one instruction."""
+    return (int(bits) & -int(bits)).bit_length() - 1
 
 
-class _CompileNotice(event.Listener):
-    def on_start(self, compiling: Any) -> None:
-        if compiling.data["dispatcher"].py_func.__module__.startswith("qvrp."):
-            _say_compiling()
+def _flatten(value: Any, words: list[Any], copies: list[Any]) -> Form:
+    """Append the value as 64-bit words: a number's bits, or an array's address and shape."""
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:  # so a kernel can read such an array, but not write it
+            copies.append(value := np.ascontiguousarray(value))
+        words.append(value.ctypes.data)
+        words += value.shape
+        return value.dtype, value.ndim
+    if isinstance(value, tuple):
+        return type(value), tuple([_flatten(part, words, copies) for part in value])
+    if isinstance(value, float | np.floating):
+        words += struct.unpack("q", struct.pack("d", value))
+        return "d"
+    words.append(int(value))
+    return "?" if isinstance(value, bool | np.bool_) else "q"
 
-    def on_end(self, compiling: Any) -> None:
-        pass
 
+def _load(function: Callable[..., Any], form: Form) -> Callable[..., int]:
+    with _loading:
+        key = hashlib.sha256(repr((function.__module__, form)).encode()).hexdigest()[:12]
+        name = f"{function.__name__}_{key}"
+        sources = machine_code.sources_of(function)
+        if (code := machine_code.recall(name, sources)) is None:
+            from qvrp.runtime.compiler import compile_entry
 
-event.register("numba:compile", _CompileNotice())  # type: ignore[no-untyped-call]
+            code = compile_entry(function, form, name, _steps, lowest_bit)
+            machine_code.keep(name, sources, code)
+        return _ENTRY(machine_code.link(name, code))

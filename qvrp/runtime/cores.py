@@ -1,5 +1,6 @@
-"""Two pieces of work on two cores. The results never depend on how they interleave."""
+"""Pieces of work on several cores. The results never depend on how they interleave."""
 
+import os
 import threading
 from collections.abc import Callable
 from typing import TypeVar
@@ -7,25 +8,33 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 
-def on_both_cores(work: Callable[[int], Value], worthwhile: bool = True) -> tuple[Value, Value]:
-    """``work(0)`` and ``work(1)``, side by side if that is worth a thread."""
-    if not worthwhile:
-        return work(0), work(1)
-    values: list[Value] = []
-    errors: list[BaseException] = []
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
-    def second() -> None:
-        try:
-            values.append(work(1))
-        except BaseException as error:  # raised again in the caller's thread
-            errors.append(error)
 
-    thread = threading.Thread(target=second, daemon=True)
-    thread.start()
-    try:
-        first = work(0)
-    finally:
+def side_by_side(work: Callable[[int], Value], pieces: int, threads: int) -> list[Value]:
+    """``work(0)``, ``work(1)`` and so on, each taken by the next free thread."""
+    if min(pieces, threads) <= 1:
+        return [work(piece) for piece in range(pieces)]
+    waiting = iter(range(pieces))
+    values: dict[int, Value] = {}
+    errors: dict[int, BaseException] = {}
+
+    def serve() -> None:
+        for piece in waiting:
+            try:
+                values[piece] = work(piece)
+            except BaseException as error:  # raised again in the caller's thread
+                errors[piece] = error
+
+    others = [threading.Thread(target=serve, daemon=True) for _ in range(min(pieces, threads) - 1)]
+    for thread in others:
+        thread.start()
+    serve()
+    for thread in others:
         thread.join()
     if errors:
-        raise errors[0]
-    return first, values[0]
+        raise errors[min(errors)]
+    return [values[piece] for piece in range(pieces)]

@@ -15,14 +15,17 @@ DECIMAL_NOISE = 1e-15
 #: With decimal costs, "optimal" means that no solution is cheaper by this share of the cost.
 RELATIVE_GAP = 1e-7
 
-#: With integer costs, a bound is rounded up only once it passes an integer by this much.
+#: Where a unit measures every cost, a bound is rounded up once it passes one by this share of it.
 ROUNDING_MARGIN = 1e-2
 
-#: Integer costs count as exact while no solution can cost more; past it, floats lose units.
+#: A cost is exact to the unit up to so many units; past that, sums of floats blur them.
 LARGEST_EXACT_COST = 1e11
 
-#: A route improves the master when its reduced cost is below minus this share of a typical arc.
+#: By default, a route improves if its reduced cost is below minus this.
 REDUCED_COST = 1e-7
+
+#: The rounding error of one step of a sum, as a share of its terms, with a factor of 4 to spare.
+FLOAT_ERROR = 2.0**-51
 
 #: Costs that differ by less than this share are a tie.
 TIE = 1e-12

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from qvrp.formats import Routes, as_solution
 from qvrp.master.lp.interface import NumericalTrouble
-from qvrp.problem import Instance, Solution
+from qvrp.problem import Instance
 from qvrp.problem.options import Options
 from qvrp.problem.result import BoundResult, Result
 from qvrp.problem.solution import faults
@@ -16,8 +16,10 @@ from qvrp.runtime.supervisor import supervise
 from qvrp.search.node.samplers import Samplers
 from qvrp.search.outcome import shared_fields, solve_result
 from qvrp.search.primal.warm_start import WarmStart
-from qvrp.search.state.first_bounds import plain_infeasibility, simple_bound
+from qvrp.search.state.first_bounds import simple_bound
+from qvrp.search.state.horizons import horizons
 from qvrp.search.state.incumbent import Incumbent
+from qvrp.search.state.infeasibility import by_counting
 from qvrp.search.state.observer import Observer, OnProgress
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.settings import Settings
@@ -42,8 +44,11 @@ def solve(
     time_limit: float | None = None,
     memory_limit: int = 1024,
     root_only: bool = False,
-    initial: Solution | Result | None = None,
+    initial: Routes | None = None,
     on_progress: OnProgress = None,
+    selection_backend: Any = None,
+    heuristics: Literal["on", "off"] = "on",
+    threads: int | None = None,
 ) -> Result:
     """Find optimal routes by branch-price-and-cut, or the best routes and bound within the limits.
 
@@ -86,46 +91,50 @@ def run_solve(
     instance: Instance,
     options: Options,
     tuning: Tuning,
-    initial: Solution | Result | None = None,
+    initial: Routes | None = None,
     on_progress: OnProgress = None,
 ) -> Result:
-    if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for its proofs
-        tuning = replace(tuning, arc_fixing=False, diving_steps=0)
+    tuning = tuning.under(options)
     settings, proof = Settings(instance, options, tuning), Proof(Incumbent(instance))
     observer, samplers, stop = Observer(proof, on_progress), Samplers(options), Stop()
     incumbent, warm_start = proof.incumbent, None
     if initial is not None:
-        if found := faults(instance, initial.routes):
+        given = as_solution(instance, initial)
+        if found := faults(instance, given.routes, given.route_vehicles):
             raise InputError(f"the initial routes are no solution: {'; '.join(found[:3])}")
-        incumbent.offer(initial.routes)
-    if tuning.warm_start and not plain_infeasibility(instance):
+        incumbent.offer(given.routes, given.route_vehicles)
+    if tuning.warm_start and not by_counting(instance, settings.network):
         warm_start = WarmStart(incumbent, options.seed, observer.clock, stop)
 
     def search() -> None:
         from qvrp.search.node.loop import NodeSolver
         from qvrp.search.node.root import root_node
+        from qvrp.search.primal.improver import Improver
 
         on_work = warm_start.advance if warm_start else lambda _: None
         solver = NodeSolver(settings, proof, observer, stop, samplers, on_work)
-        if options.root_only:
-            from qvrp.search.price_and_branch import price_and_branch
+        tally = observer.tallies["selection"]
+        improver = Improver(solver, proof, samplers.selector, tally)
+        solver.advance(0)
+        for _ in horizons(settings.network, proof):
+            root = root_node(settings, proof)
+            if options.root_only:
+                from qvrp.search.price_and_branch import price_and_branch
 
-            solver.advance(0)
-            price_and_branch(root_node(settings, proof), solver, proof, stop)
-        else:
-            from qvrp.search.tree.best_first import search_tree
+                price_and_branch(root, solver, improver, proof, tally, stop)
+            else:
+                from qvrp.search.tree.best_first import search_tree
 
-            solver.advance(0)
-            search_tree(root_node(settings, proof), solver, proof)
+                search_tree(root, solver, improver, proof)
 
     try:
-        stopped = _supervised(search, settings, proof, observer, samplers, stop, thrifty=True)
+        stopped = _supervised(search, settings, proof, observer, samplers, stop, solving=True)
     finally:
         if warm_start is not None:
             warm_start.close()
     if stopped and warm_start is not None:
-        incumbent.offer(warm_start.found_by(math.inf, wait=False))
-        incumbent.offer([(customer,) for customer in range(1, instance.customers + 1)])
+        warm_start.deliver(math.inf, wait=False)
+        incumbent.offer([(customer,) for customer in instance.customer_nodes])
     observer.report(last=True)
     result = solve_result(settings, proof, observer, samplers, stopped or "root only")
     if stopped == "interrupted":
@@ -152,23 +161,33 @@ def run_bound(
 
         solver = NodeSolver(settings, proof, observer, stop, samplers)
         roots.append(RootBound(settings, solver, stop))
-        roots[0].compute(proof, pricing, separation)
+        for _ in horizons(settings.network, proof):
+            roots[0].compute(proof, pricing, separation)
 
-    stopped = _supervised(search, settings, proof, observer, samplers, stop, thrifty=False)
+    stopped = _supervised(search, settings, proof, observer, samplers, stop, solving=False)
     observer.report(last=True)
-    infeasible = proof.lower_bound >= proof.incumbent.cutoff
+    infeasible = proof.complete
     root = roots[0] if roots and not infeasible else None
     result = BoundResult(
         **shared_fields(settings, observer, samplers, stopped),
         status="infeasible" if infeasible else "stopped" if stopped else "converged",
-        lower_bound=None if infeasible else proof.lower_bound,
-        bound_before_cuts=root.bound_before_cuts if root else None,
+        lower_bound=None if infeasible else _tidy(proof.lower_bound, proof.incumbent),
+        bound_before_cuts=root
+        and root.bound_before_cuts
+        and _tidy(root.bound_before_cuts, proof.incumbent),
         lp_at_handover=root.lp_at_handover if root else None,
+        lp_value=root.lp_value if root else None,
         cuts=root.cuts if root else 0,
     )
     if stopped == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def _tidy(bound: float, incumbent: Incumbent) -> float:
+    """An LP value that is whole but for the allowance for rounding errors is reported as whole."""
+    rounded = incumbent.rounded(bound)
+    return rounded if 0 < rounded - bound <= 1e-10 * bound else bound
 
 
 def _supervised(
@@ -179,15 +198,15 @@ def _supervised(
     samplers: Samplers,
     stop: Stop,
     *,
-    thrifty: bool,
+    solving: bool,
 ) -> StopReason | None:
     """The first bound, the back ends and then ``search``, within the time limit."""
 
     def whole_run() -> None:
-        instance = settings.instance
-        proof.lower_bound = math.inf if plain_infeasibility(instance) else simple_bound(instance)
+        instance, network = settings.instance, settings.network
+        proof.lower_bound = math.inf if by_counting(instance, network) else simple_bound(network)
         with samplers:
-            samplers.start(instance, stop, observer.pricing, observer.separation, thrifty)
+            samplers.start(instance, observer.tallies, stop, solving)
             if proof.lower_bound < math.inf:
                 search()
 

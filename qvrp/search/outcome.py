@@ -1,25 +1,24 @@
 """Turn the state of a run into its result."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qvrp.problem.result import (
     PricingReport,
     Result,
+    SelectionReport,
     SeparationReport,
     Status,
 )
 from qvrp.problem.solution import faults
-from qvrp.runtime.clock import Clock
+from qvrp.problem.timetable import timetable
 from qvrp.runtime.stop import StopReason
-from qvrp.runtime.tally import Role, Tally
+from qvrp.runtime.tally import Role
+from qvrp.runtime.tolerances import LARGEST_EXACT_COST
 from qvrp.search.node.samplers import Samplers
-from qvrp.search.state.first_bounds import plain_infeasibility
+from qvrp.search.state.infeasibility import cause
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.settings import Settings
-
-if TYPE_CHECKING:
-    from qvrp_backends import Backend
 
 
 def solve_result(
@@ -31,16 +30,20 @@ def solve_result(
 ) -> Result:
     instance, now = settings.instance, observer.snapshot()
     proved = now.lower_bound >= proof.incumbent.cutoff
+    routes, vehicles = now.routes or (), now.route_vehicles or ()
     status: Status
     if now.routes:
-        assert not faults(instance, now.routes)
+        assert not faults(instance, routes, vehicles)
         status = "optimal" if proved else "feasible"
     else:
         status = "infeasible" if proved else "unknown"
-    number = int if instance.integer_costs and now.routes else float
-    reason = plain_infeasibility(instance) or (
-        f"the demands cannot be packed into {instance.vehicles} vehicles "
-        f"of capacity {instance.capacity:.15g}"
+    whole = instance.integer_costs and (now.cost or 0) <= LARGEST_EXACT_COST
+    number = int if whole and routes else float
+    tally = observer.tallies["selection"]
+    selection = SelectionReport(
+        **_report_fields(observer, samplers, "selection"),
+        sampler_solutions=tally.found["sampler"],
+        heuristic_solutions=tally.found["heuristic"],
     )
     return Result(
         **shared_fields(
@@ -53,9 +56,15 @@ def solve_result(
         cost=None if now.cost is None else number(now.cost),
         lower_bound=None if status == "infeasible" else number(now.lower_bound),
         gap=now.gap,
-        routes=now.routes or (),
+        routes=routes,
+        route_vehicles=vehicles,
+        vehicle_names=instance.vehicle_names,
+        schedules=tuple(
+            timetable(instance, *pair).starts for pair in zip(routes, vehicles, strict=True)
+        ),
+        selection=selection,
         nodes=proof.nodes,
-        infeasibility=reason if status == "infeasible" else None,
+        infeasibility=cause(instance, settings.network) if status == "infeasible" else None,
         seconds_by_part=dict(observer.clock.by_part),
         history=tuple(observer.history),
     )
@@ -64,22 +73,22 @@ def solve_result(
 def shared_fields(
     settings: Settings, observer: Observer, samplers: Samplers, stopped: StopReason | None
 ) -> dict[str, Any]:
+    priced, separated = observer.tallies["pricing"].found, observer.tallies["separation"].found
     pricing = PricingReport(
-        **_report_fields(observer.clock, "pricing", observer.pricing, samplers.pricing_backend),
-        sampler_columns=observer.pricing.found["sampler"],
-        heuristic_columns=observer.pricing.found["heuristic"],
+        **_report_fields(observer, samplers, "pricing"),
+        sampler_columns=priced["sampler"],
+        heuristic_columns=priced["heuristic"],
     )
     separation = SeparationReport(
-        **_report_fields(
-            observer.clock, "separation", observer.separation, samplers.separation_backend
-        ),
-        sampler_cuts=observer.separation.found["sampler"],
-        heuristic_cuts=observer.separation.found["heuristic"],
+        **_report_fields(observer, samplers, "separation"),
+        sampler_cuts=separated["sampler"],
+        heuristic_cuts=separated["heuristic"],
     )
+    backends = list(samplers.backends.values()) or [None]
     return {
         "instance": settings.instance.name,
-        "backend": " + ".join(dict.fromkeys([pricing.backend, separation.backend])),
-        "simulated": "simulated" in (pricing.backend_kind, separation.backend_kind),
+        "backend": " + ".join(dict.fromkeys(b.spec if b else "none" for b in backends)),
+        "simulated": any(backend.kind == "simulated" for backend in filter(None, backends)),
         "seed": settings.options.seed,
         "seconds": observer.clock.seconds,
         "stopped": stopped,
@@ -88,9 +97,8 @@ def shared_fields(
     }
 
 
-def _report_fields(
-    clock: Clock, task: str, tally: Tally, backend: "Backend | None"
-) -> dict[str, Any]:
+def _report_fields(observer: Observer, samplers: Samplers, task: str) -> dict[str, Any]:
+    clock, tally, backend = observer.clock, observer.tallies[task], samplers.backends.get(task)
     roles: tuple[Role, ...] = ("sampler", "heuristic", "exact")
     return {
         "backend": "none" if backend is None else backend.spec,

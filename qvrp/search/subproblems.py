@@ -7,22 +7,26 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qvrp.master.lp.interface import NumericalTrouble
-from qvrp.pricing.labeling import PATIENCE, LabelingPricer, elementary_heuristic
+from qvrp.master.rows import Kind, Rows
+from qvrp.pricing.labeling import PATIENCE, ElementaryHeuristic, LabelingPricer
 from qvrp.problem import Instance, PricingProblem, SelectionProblem, SeparationProblem, Solution
-from qvrp.problem.arrays import Bools
+from qvrp.problem.columns import Columns
 from qvrp.problem.options import Options
 from qvrp.runtime.stop import Stop, TooHard
 from qvrp.runtime.supervisor import supervise
-from qvrp.search.node.data import Node
 from qvrp.search.node.flows import whole_routes
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.node.reduction import drop_forbidden_routes
 from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.node.root import bare_root
+from qvrp.search.primal.selecting import selection_problem
+from qvrp.search.state.first_bounds import simple_bound
+from qvrp.search.state.horizons import set_horizon
 from qvrp.search.state.incumbent import Incumbent
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.settings import Settings
-from qvrp.search.tree.branching import candidates, decisions
+from qvrp.search.tree.branching import candidates, decisions, edge_rows
 
 Stage = Literal["root", "cuts", "branching"]
 
@@ -92,52 +96,60 @@ def _subproblems(
     instance: Instance, seed: int, stop: Stop, cuts: bool, branches: int, known: Solution | None
 ) -> Iterator[RecordedPricing | SeparationProblem | SelectionProblem]:
     proof, rng = Proof(Incumbent(instance)), np.random.default_rng(seed)
-    proof.incumbent.offer(known.routes if known else None)
-    settings = Settings(instance, Options(backend="none", seed=seed))
+    if known is not None:
+        proof.incumbent.offer(known.routes, known.route_vehicles)
+    settings = Settings(instance, Options(backend="none", seed=seed, threads=1))
+    proof.lower_bound = simple_bound(settings.network)
+    if proof.complete:
+        proof.lower_bound = 0.0
+    set_horizon(settings.network, proof)
     solver = NodeSolver(settings, proof, Observer(proof), stop)
-    relaxation = solver.relax(Node.root(instance, 1, instance.min_vehicles, ()))
-    yield from _converge(relaxation, stop, "root")
+    relaxation = solver.relax(bare_root(settings.network, proof.horizon))
+
+    def converge(stage: Stage) -> Iterator[RecordedPricing | SeparationProblem | SelectionProblem]:
+        yield from (RecordedPricing(problem, stage) for problem in _rounds(relaxation, stop))
+        if not relaxation.master.artificial:
+            yield relaxation.separation_problem("route")
+            yield selection_problem(relaxation, proof.incumbent)
+
+    yield from converge("root")
     for _ in range(_CUT_ROUNDS if cuts else 0):
         if relaxation.master.artificial:
             break
         problem = relaxation.separation_problem("route")
         if not solver.cuts.by_heuristics(relaxation.master, problem, _CUTS_PER_ROUND):
             break
-        yield from _converge(relaxation, stop, "cuts")
+        yield from converge("cuts")
     for depth in range(branches):
         if relaxation.master.artificial or not len(edges := _edges(relaxation)):
             break
         relaxation.node.contents = relaxation.master.contents()
-        decision = decisions(edges[rng.integers(len(edges))], 1.5)[1 - depth % 2]
+        decision = decisions(edges[rng.integers(len(edges), size=1)], 0.5)[1 - depth % 2]
         relaxation = solver.relax(relaxation.node.child(decision))
         drop_forbidden_routes(relaxation)
-        yield from _converge(relaxation, stop, "branching")
+        yield from converge("branching")
 
 
-def _edges(relaxation: Relaxation) -> Bools:
+def _edges(relaxation: Relaxation) -> Rows:
     master = relaxation.master
     if (routes := whole_routes(master)) is None:
-        sets = candidates(master).sets
-        return np.asarray(sets[sets.sum(axis=1) == 2])
-    nodes = np.arange(master.instance.customers + 1)
-    return np.array([np.isin(nodes, route[:2]) for route in routes if len(route) > 1])
+        rows = candidates(master).rows
+        return rows[(rows.sets.sum(axis=1) == 2) & (rows.kinds == Kind.INSIDE)]
+    firsts = routes.table[:, 1:3]
+    return edge_rows(firsts[firsts.all(axis=1)], master.network.customers + 1)
 
 
-def _converge(
-    relaxation: Relaxation, stop: Stop, stage: Stage
-) -> Iterator[RecordedPricing | SeparationProblem | SelectionProblem]:
-    instance, master = relaxation.instance, relaxation.master
-    heuristic = elementary_heuristic(relaxation.labeler, instance.customers + 1)
-    while True:
+def _rounds(relaxation: Relaxation, stop: Stop) -> Iterator[PricingProblem]:
+    """Each round's problems, one for each vehicle type."""
+    master, customers = relaxation.master, relaxation.network.customers
+    heuristic, added = ElementaryHeuristic(relaxation.labeler), 1
+    while added:
         relaxation.solve()
-        problem = relaxation.pricing_problem(with_routes=True)
-        yield RecordedPricing(problem, stage)
-        routes = heuristic.price(problem).routes
-        if not routes and instance.customers <= _EXACT_UP_TO:
-            routes = LabelingPricer(stop, patience=PATIENCE).price(problem).routes
-        # Few routes a round, so that even a tiny instance has early, middle and last rounds.
-        if not master.add_routes(routes[: instance.customers]):
-            break
-    if not master.artificial:
-        yield relaxation.separation_problem("route")
-        yield relaxation.selection_problem()
+        added = 0
+        for problem in relaxation.pricing_problems(with_routes=True):
+            yield problem
+            routes = heuristic.price(problem).routes
+            if not routes and customers <= _EXACT_UP_TO:
+                routes = LabelingPricer(stop, patience=PATIENCE).price(problem).routes
+            # Few routes a round, so that even a tiny instance has early, middle and last rounds.
+            added += master.add_columns(Columns.of(routes[:customers], problem.vehicle))

@@ -10,7 +10,9 @@ from qvrp.master.duals import lagrangian_bound, pricing_problem
 from qvrp.master.lp.choice import open_lp
 from qvrp.master.restricted import Contents, Master
 from qvrp.master.rows import Kind, Rows
-from qvrp.problem.arrays import to_routes, to_table
+from qvrp.problem.arrays import to_routes
+from qvrp.problem.columns import Columns
+from qvrp.problem.network import Network
 from qvrp.problem.solution import true_cost
 from qvrp.runtime.stop import Stop
 from tests.oracles import plain_reduced_cost, random_instance
@@ -29,19 +31,22 @@ def feasible_routes(instance):
 
 def random_rows(rng):
     """One row of each kind. Single-customer routes satisfy them all."""
-    sets = np.zeros((3, 1, CUSTOMERS + 1), bool)
+    sets = np.zeros((4, 1, CUSTOMERS + 1), bool)
     for members in sets:
         members[0, rng.choice(CUSTOMERS, 3, replace=False) + 1] = True
     return [
         Rows.entries(sets[0], 2, at_least=True, is_cut=True),
         Rows.of(Kind.TOUCH, sets[1], 2, at_least=True, is_cut=True),
-        Rows.of(Kind.PAIRS, sets[2], 1, at_least=False, is_cut=True),
+        Rows.of(Kind.RANK_1, sets[2], 1, at_least=False, is_cut=True),
+        Rows.of(Kind.ENTRIES, sets[3], 2, at_least=True, is_cut=True),
     ]
 
 
 def plain_coefficient(kind, members, route):
     if kind == Kind.INSIDE:
         return sum(members[tail] and members[head] for tail, head in pairwise(route))
+    if kind == Kind.ENTRIES:
+        return sum(members[head] > members[tail] for tail, head in pairwise((0, *route)))
     if kind == Kind.TOUCH:
         return int(members[list(route)].any())
     runs = "".join("x" if members[stop] else " " for stop in route).split()
@@ -64,9 +69,15 @@ def reference_value(instance, routes, rows):
 
 
 def new_master(instance, rows, lp, routes=None):
-    table = to_table(routes or [(stop,) for stop in range(1, CUSTOMERS + 1)])
+    columns = Columns.of(routes or [(stop,) for stop in range(1, CUSTOMERS + 1)])
     unit, ceiling = instance.distances.mean() / 100, 2 * instance.cost_ceiling
-    return Master(instance, Contents(rows, table, None), lambda: open_lp(lp, Stop()), unit, ceiling)
+    return Master(
+        Network.of(instance),
+        Contents(rows, columns, None),
+        lambda: open_lp(lp, Stop()),
+        unit,
+        ceiling,
+    )
 
 
 @pytest.mark.parametrize("lp", ["glop", "highs"])
@@ -76,13 +87,13 @@ def test_every_warm_start_reaches_the_optimum(lp):
         routes, rows = feasible_routes(instance), random_rows(rng)
         master = new_master(instance, rows[0][:0], lp)
         for step, row in enumerate(rows * 2):
-            master.add_routes(routes[step::6])
+            master.add_columns(Columns.of(routes[step::8]))
             master.add_rows(row)
             master.solve()
-            kept = (rng.random(len(master.table)) < 0.8) | (master.table[:, 2] == 0)
+            kept = (rng.random(len(master.columns.table)) < 0.8) | (master.columns.table[:, 2] == 0)
             master.keep(columns=kept, rows=rng.random(len(master.rows)) < 0.8)
             master.solve()
-            expected = reference_value(instance, to_routes(master.table), master.rows)
+            expected = reference_value(instance, to_routes(master.columns.table), master.rows)
             assert master.objective == pytest.approx(expected, rel=1e-9)
             assert not master.artificial
 
@@ -97,7 +108,7 @@ def test_the_pricing_problem_gives_the_masters_reduced_costs():
         master = new_master(instance, rows, "glop", routes)
         master.solve()
         allowed = ~np.eye(CUSTOMERS + 1, dtype=bool)
-        problem = pricing_problem(instance, rows, master.duals, allowed, 1e-9)
+        problem = pricing_problem(master.network, 0, rows, master.duals, allowed)
         costs = [plain_reduced_cost(problem, route) for route in routes]
         assert costs == pytest.approx(master.reduced_costs(), abs=1e-9 * instance.cost_ceiling)
 
@@ -107,11 +118,12 @@ def test_any_duals_of_the_right_signs_give_a_valid_bound():
         rng = np.random.default_rng(seed)
         instance = random_instance(seed, CUSTOMERS).replace(vehicles=None, min_vehicles=0)
         routes, rows = feasible_routes(instance), Rows.stack(random_rows(rng))
-        signed = rng.random(3) * np.where(rows.at_least, 1, -1)
+        network = Network.of(instance)
+        signed = rng.random(4) * np.where(rows.at_least, 1, -1)
         duals = np.append(rng.normal(1, 1, CUSTOMERS), signed) * instance.distances.mean()
-        problem = pricing_problem(instance, rows, duals, ~np.eye(CUSTOMERS + 1, dtype=bool), 1e-9)
+        problem = pricing_problem(network, 0, rows, duals, ~np.eye(CUSTOMERS + 1, dtype=bool))
         floor = min(0, *(plain_reduced_cost(problem, route) for route in routes))
-        bound = lagrangian_bound(instance, rows, duals, floor)
+        bound = lagrangian_bound(network, rows, duals, [floor])
         assert bound <= reference_value(instance, routes, rows) * (1 + 1e-9)
 
 
@@ -121,6 +133,6 @@ def test_rows_that_no_known_route_meets_leave_the_artificial_column_in():
     master = new_master(instance, Rows.entries(everyone, 4, at_least=False, is_cut=False), "glop")
     master.solve()
     assert master.artificial
-    master.add_routes([(1, 2)])
+    master.add_columns(Columns.of([(1, 2)]))
     master.solve()
     assert not master.artificial

@@ -5,45 +5,66 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from qvrp.pricing import graph as graph_module
 from qvrp.pricing import labeler as labeler_module
+from qvrp.pricing import resources as resources_module
 from qvrp.pricing.arc_fixing import fix_arcs
-from qvrp.pricing.enumeration import PoolPricer, enumerate_routes
+from qvrp.pricing.cpsat import CpSatPricer
+from qvrp.pricing.enumeration import enumerate_routes, reduced_costs
+from qvrp.pricing.graph import Space
 from qvrp.pricing.labeler import Labeler
 from qvrp.pricing.labeling import LabelingPricer, NgPricer
 from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
+from qvrp.pricing.resources import Resources
 from qvrp.problem.arrays import to_routes, to_table
 from qvrp.runtime.stop import Stop, Stopped, TooHard
-from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem
+from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem, with_general_cuts
+from tests.rich import rich_pricing_problem
 
 
 @pytest.fixture(params=["narrow buckets", "wide buckets and threads"])
 def buckets(request, monkeypatch):
-    """Wide buckets make customers lighter than a bucket, which then take turns."""
+    """Wide buckets are wider than arcs are long, so their labels come in turns."""
     if request.param != "narrow buckets":
-        monkeypatch.setattr(graph_module, "BUCKETS", 3)
+        monkeypatch.setattr(resources_module, "MOST_BUCKETS", 4)
         monkeypatch.setattr(labeler_module, "_THREAD_WORK", 0)
 
 
+def space_of(problem, size=None):
+    everyone = np.ones_like(problem.allowed)
+    return Space(Resources(problem), everyone if size is None else nearest(problem.arc_costs, size))
+
+
+def plain(seed):
+    problem = random_pricing_problem(seed)
+    problem = with_general_cuts(problem, seed) if seed % 2 else problem
+    return problem, all_routes(problem)
+
+
+def rich(seed):
+    problem, routes = rich_pricing_problem(seed)
+    problem = with_general_cuts(problem, seed) if seed % 2 else problem
+    return problem, {route: plain_reduced_cost(problem, route) for route in routes}
+
+
 def ng_routes(problem, neighbours):
-    """Every ng-route by plain recursion. Weightless customers are never forgotten."""
+    """Every ng-route by plain recursion."""
     customers = range(1, problem.customers + 1)
 
     def grow(route, memory, room):
         for stop in customers:
             if stop not in memory and problem.demands[stop] <= room:
-                kept = {v for v in memory if neighbours[stop, v] or not problem.demands[v]}
+                kept = {v for v in memory if neighbours[stop, v]}
                 yield (*route, stop)
                 yield from grow((*route, stop), kept | {stop}, room - problem.demands[stop])
 
     return grow((), set(), min(problem.capacity, problem.demands.sum()))
 
 
-def test_elementary_labeling_finds_the_cheapest_route(buckets):
+@pytest.mark.parametrize("draw", [plain, rich])
+def test_elementary_labeling_finds_the_cheapest_route(buckets, draw):
     for seed in range(150):
-        problem = random_pricing_problem(seed)
-        routes = all_routes(problem)
-        priced = LabelingPricer(Stop()).price(problem)
+        problem, routes = draw(seed)
+        priced = LabelingPricer(Stop(), threads=2).price(problem)
         assert priced.floor == pytest.approx(min([0, *routes.values()])), seed
         assert all(routes[route] < 0 for route in priced.routes)
         if priced.floor < 0:
@@ -55,11 +76,20 @@ def test_ng_labeling_finds_the_cheapest_ng_route(buckets, bounded):
     for seed in range(60):
         problem = random_pricing_problem(seed, customers=4)
         problem = problem.replace(capacity=min(problem.capacity, 7))
-        neighbours = nearest(problem.arc_costs, 2)
-        costs = [plain_reduced_cost(problem, route) for route in ng_routes(problem, neighbours)]
-        labeler, graph = Labeler(Stop()), graph_module.build_graph(problem, neighbours)
-        found = labeler.cheapest_routes(graph, problem.symmetric, labeler.limits(graph), 2, bounded)
-        assert min([0, *found.costs]) == pytest.approx(min([0, *costs])), seed
+        space = space_of(problem, 2)
+        space = space._replace(neighbours=space.neighbours | (problem.demands == 0))
+        routes = ng_routes(problem, space.neighbours | space.resources.remembered)
+        costs = [plain_reduced_cost(problem, route) for route in routes]
+        floor = NgPricer(Labeler(Stop()), space, bounded=bounded).price(problem).floor
+        assert floor == pytest.approx(min([0, *costs])), seed
+
+
+def test_the_reference_pricer_keeps_to_every_resource():
+    for seed in range(40):
+        problem, routes = rich(2 * seed)
+        priced = CpSatPricer(Stop()).price(problem)
+        assert priced.floor == pytest.approx(min([0, *routes.values()]), abs=1e-6), seed
+        assert set(priced.routes) <= set(routes)
 
 
 def test_labeling_handles_states_of_several_words():
@@ -82,14 +112,14 @@ def test_labeling_handles_states_of_several_words():
 
 def test_a_heuristic_that_drops_labels_claims_no_floor():
     problem = random_pricing_problem(1, customers=12).replace(capacity=20)
-    everyone = np.ones((13, 13), bool)
+    everyone = space_of(problem)
     assert NgPricer(Labeler(Stop()), everyone, block_size=1).price(problem).floor is None
     assert NgPricer(Labeler(Stop()), everyone, degree=3).price(problem).floor is None
 
 
 def test_labeling_gives_up_at_its_memory_limit_and_on_the_stop_signal():
     problem = random_pricing_problem(1, customers=30).replace(capacity=60)
-    everyone = np.ones((31, 31), bool)
+    everyone = space_of(problem)
     with pytest.raises(TooHard):
         NgPricer(Labeler(Stop(), megabytes=1), everyone).price(problem)
     stop = Stop()
@@ -98,28 +128,35 @@ def test_labeling_gives_up_at_its_memory_limit_and_on_the_stop_signal():
         NgPricer(Labeler(stop), everyone).price(problem)
 
 
-def test_fixing_and_enumeration_keep_exactly_the_routes_within_the_gap(buckets):
+@pytest.mark.parametrize("draw", [plain, rich])
+def test_fixing_and_enumeration_keep_exactly_the_routes_within_the_gap(buckets, draw):
     for seed in range(100):
-        problem = random_pricing_problem(seed)
-        routes = all_routes(problem)
+        problem, routes = draw(seed)
         gap = min(routes.values(), default=0) + 20
         within = [route for route, cost in routes.items() if cost < gap]
-        labeler = Labeler(Stop())
+        labeler = Labeler(Stop(), threads=2)
 
-        fixing = fix_arcs(labeler, problem, np.ones_like(problem.allowed), gap)
+        fixing = fix_arcs(labeler, problem, space_of(problem), gap)
         used = {arc for route in within for arc in pairwise((0, *route, 0))}
         assert set(zip(*np.nonzero(fixing.useful), strict=True)) == used, seed
 
-        fixing = fix_arcs(labeler, problem, nearest(problem.arc_costs, 2), gap)
+        # Under other duals, pricing within the arcs' ranges still sees all those routes.
+        other = problem.replace(arc_costs=problem.arc_costs - 15)
+        narrowed = space_of(problem)._replace(lowest=fixing.lowest, middle=0.2 + seed % 7 / 10)
+        floor = NgPricer(labeler, narrowed, bounded=seed % 3 == 0).price(other).floor
+        assert floor <= min([0, *(routes[r] - 15 * (len(r) + 1) for r in within)]) + 1e-9, seed
+
+        space = space_of(problem, 2)._replace(strict=seed % 4 < 2)
+        fixing = fix_arcs(labeler, problem, space, gap)
         distances = np.random.default_rng(seed).uniform(1, 9, problem.arc_costs.shape)
-        pool = enumerate_routes(labeler, problem, distances, fixing, gap, 10**4)
+        pool = enumerate_routes(labeler, problem, space, distances, fixing, gap, 10**4)
         listed = to_routes(pool)
         assert set(listed) <= set(within), seed
         assert len({frozenset(route) for route in listed}) == len(listed)
         length = {r: sum(distances[arc] for arc in pairwise((0, *r, 0))) for r in routes}
         shortest = {frozenset(r): r for r in sorted(routes, key=length.get, reverse=True)}
         assert set(shortest.values()) & set(within) <= set(listed), seed
-        costs = PoolPricer(pool, 5).reduced_costs(problem)
+        costs = reduced_costs(problem, pool)
         assert costs == pytest.approx([routes[route] for route in listed])
 
 

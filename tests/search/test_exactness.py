@@ -11,20 +11,21 @@ from qvrp.problem.solution import faults
 from qvrp.search.api import run_solve
 from qvrp.search.state.tuning import Tuning
 from tests.oracles import exhaustive_optimum, plane_instance, random_instance
+from tests.rich import rich_instance, rich_optimum
 
 BARE = {
     "warm_start": False,
-    "heuristic_pricing": False,
+    "heuristic_pricing": (),
     "smoothing": 0.0,
     "first_neighbours": 1,
     "most_neighbours": 1,
     "capacity_cuts": False,
-    "subset_row_cuts": False,
+    "rank_1_cuts": False,
     "arc_fixing": False,
     "diving_steps": 0,
     "probed_candidates": 1,
 }
-CUTTING = BARE | {"subset_row_cuts": True, "least_progress": 1e-9}
+CUTTING = BARE | {"rank_1_cuts": True, "least_progress": 1e-9}
 
 # Name: the devices, the options, the number of instances, and a part of the solver that must run.
 SETTINGS = {
@@ -32,14 +33,15 @@ SETTINGS = {
     "edge cuts": (BARE | {"capacity_cuts": True}, {}, 40, "heuristic separation"),
     "route cuts": (BARE | {"capacity_cuts": True, "cut_form": "route"}, {}, 40, "master LP"),
     "growing neighbourhoods": (BARE | {"most_neighbours": 9}, {}, 40, "exact pricing"),
-    "subset rows": (CUTTING | {"bounded_from_work": 0}, {}, 40, "subset-row separation"),
-    "rollback": (CUTTING | {"rollback_work": 1}, {}, 40, "subset-row separation"),
+    "rank-1 cuts": (CUTTING | {"bounded_from_work": 0}, {}, 40, "rank-1 separation"),
+    "edge memory": (CUTTING | {"cut_memory": "edges"}, {}, 40, "rank-1 separation"),
+    "rollback": (CUTTING | {"rollback_work": 1}, {}, 40, "rank-1 separation"),
     "arc fixing": (BARE | {"arc_fixing": True, "most_paths": 0}, {}, 40, "arc fixing"),
     "enumeration": (BARE | {"arc_fixing": True}, {}, 60, "enumeration"),
     "diving": (BARE | {"diving_steps": 20}, {}, 40, "diving"),
     "strong branching": (BARE | {"probed_candidates": 6}, {}, 30, "strong branching"),
     "smoothing and dropping": (
-        BARE | {"heuristic_pricing": True, "smoothing": 0.8, "columns_per_row": 1},
+        BARE | {"heuristic_pricing": ((1, 3),), "smoothing": 0.8, "columns_per_row": 1},
         {},
         40,
         "heuristic pricing",
@@ -47,32 +49,38 @@ SETTINGS = {
     "highs": (BARE | {"probed_candidates": 4}, {"lp": "highs"}, 40, "strong branching"),
     "cpsat": (CUTTING | {"first_neighbours": 9}, {"exact_pricer": "cpsat"}, 8, "exact pricing"),
     "everything, sampled": ({"warm_start": False}, {"backend": "neal"}, 30, "sampler pricing"),
+    "heuristics off": ({}, {"backend": "neal", "heuristics": "off"}, 12, "sampler pricing"),
     "defaults": ({}, {}, 15, "warm start"),
 }
 
 
-def agree(instance, result):
-    optimum = exhaustive_optimum(instance)
+def agree(instance, result, oracle=exhaustive_optimum):
+    optimum = oracle(instance)
     if optimum is None:
         assert (result.status, result.routes) == ("infeasible", ())
         assert result.infeasibility
         return
     assert result.status == "optimal"
-    assert not faults(instance, result.routes)
+    assert not faults(instance, result.routes, result.route_vehicles)
     assert result.cost == pytest.approx(optimum, rel=0 if instance.integer_costs else 1e-7, abs=0)
     assert all(moment.lower_bound <= optimum * (1 + 1e-12) for moment in result.history)
 
 
+@pytest.mark.parametrize(
+    ("draw", "oracle"),
+    [(random_instance, exhaustive_optimum), (rich_instance, rich_optimum)],
+    ids=["plain", "rich"],
+)
 @pytest.mark.parametrize("name", SETTINGS)
-def test_solve_agrees_with_exhaustive_search(name):
+def test_solve_agrees_with_exhaustive_search(name, draw, oracle):
     devices, options, count, part = SETTINGS[name]
     first = 1000 * list(SETTINGS).index(name)
     parts = Counter()
     for seed in range(first, first + count):
-        instance = random_instance(seed)
+        instance = draw(seed)
         result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
         try:
-            agree(instance, result)
+            agree(instance, result, oracle)
         except AssertionError as error:
             error.add_note(f"seed {seed}")
             raise

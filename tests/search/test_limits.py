@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 import qvrp
+from qvrp.problem.network import Network
 from qvrp.problem.options import Options
 from qvrp.problem.solution import faults, true_cost
 from qvrp.search.api import run_solve
-from qvrp.search.state.first_bounds import plain_infeasibility, simple_bound
+from qvrp.search.state.first_bounds import simple_bound
+from qvrp.search.state.infeasibility import by_counting
 from qvrp.search.state.tuning import Tuning
 from tests.oracles import exhaustive_optimum, plane_instance, random_instance
+from tests.rich import rich_instance, rich_optimum
 
 
 def without_times(result):
@@ -32,12 +35,42 @@ def test_the_same_seed_gives_the_same_routes_and_counts():
     assert qvrp.solve(instance, seed=8, backend="none", lp="highs").cost == first.cost
 
 
-def test_the_first_bounds_hold_before_any_lp():
-    for seed in range(150):
-        instance = random_instance(seed)
-        if (optimum := exhaustive_optimum(instance)) is not None:
-            assert plain_infeasibility(instance) is None
-            assert simple_bound(instance) <= optimum * (1 + 1e-12)
+@pytest.mark.parametrize(
+    ("draw", "oracle"), [(random_instance, exhaustive_optimum), (rich_instance, rich_optimum)]
+)
+def test_the_first_bounds_hold_before_any_lp(draw, oracle):
+    for instance in map(draw, range(150)):
+        if (optimum := oracle(instance)) is not None:
+            assert by_counting(instance, network := Network.of(instance)) is None
+            assert simple_bound(network) <= optimum
+
+
+@pytest.mark.parametrize(
+    ("change", "limits", "reason"),
+    [
+        (
+            {"time_windows": [[0, 99], [0, 99], [2, 9]]},
+            {},
+            "customer 2 in its time window of 2 to 9",
+        ),
+        ({"time_windows": [[0, 50], [45, 60], [0, 99]]}, {}, "customer 1 in its time window"),
+        ({"distances": [[0, 1, None], [1, 0, None], [1, 1, 0]]}, {}, "no way to customer 2"),
+        ({}, {"max_distance": 19}, "customer 1 within its limit on distance"),
+        (
+            {"service_times": [0, 0, 5]},
+            {"max_duration": 24},
+            "customer 2 within its limit on duration",
+        ),
+        ({}, {"count": 1, "capacity": 1}, "total demand of 2 is more than 1 vehicle"),
+        ({}, {"count": 1, "max_distance": 25}, "keeps to all the limits with 1 vehicle"),
+        ({}, {"count": 0}, "no vehicle"),
+    ],
+)
+def test_the_stop_or_count_that_rules_out_a_solution_is_named(change, limits, reason):
+    fields = {"distances": 10 - 10 * np.eye(3), "demands": [0, 1, 1]} | change
+    result = qvrp.solve(qvrp.Instance(**fields, fleet=[{"capacity": 2} | limits]), backend="none")
+    assert result.status == "infeasible"
+    assert reason in result.infeasibility
 
 
 @pytest.mark.parametrize(
@@ -59,7 +92,7 @@ def test_an_infeasible_instance_says_why(demands, fleet, reason):
 
 def test_root_only_claims_no_more_than_the_root_proves():
     statuses = set()
-    tuning = Tuning(warm_start=False, capacity_cuts=False, subset_row_cuts=False, arc_fixing=False)
+    tuning = Tuning(warm_start=False, capacity_cuts=False, rank_1_cuts=False, arc_fixing=False)
     for seed in range(40):
         instance = random_instance(seed, customers=8).replace(vehicles=None, min_vehicles=0)
         result = run_solve(instance, Options(backend="none", root_only=True), tuning)
@@ -109,7 +142,7 @@ def test_the_time_limit_holds_while_a_sampler_hangs():
 def test_an_interrupt_at_any_moment_carries_a_valid_result(monkeypatch):
     monkeypatch.setattr("qvrp.search.state.observer._PROGRESS_SECONDS", -np.inf)
     instance = plane_instance(2, customers=25, stops=4)
-    tuning, options = Tuning(warm_start=False, subset_row_cuts=False), Options(backend="none")
+    tuning, options = Tuning(warm_start=False, rank_1_cuts=False), Options(backend="none")
     whole = run_solve(instance, options, tuning)
     for moment in range(1, len(whole.history) - 1, len(whole.history) // 6):
         reports = []

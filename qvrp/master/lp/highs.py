@@ -45,7 +45,8 @@ class Highs:
         if start is not None:
             self._set_basis(start)
         self._highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
-        self._highs.run()
+        with self._stop.interrupting(self._interrupt):
+            self._highs.run()
         self._stop.check()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise NumericalTrouble
@@ -56,6 +57,11 @@ class Highs:
             np.array(solution.row_dual),
             info.simplex_iteration_count,
         )
+
+    def _interrupt(self) -> None:
+        """The simplex method reads its time limit at every iteration. A callback, which is how
+        ``cancelSolve`` works, would take Python's lock as often."""
+        self._highs.setOptionValue("time_limit", 0.0)
 
     def _set_basis(self, start: Basis) -> None:
         statuses = (_STATUS.kLower, _STATUS.kBasic, _STATUS.kUpper)

@@ -26,6 +26,14 @@ class Basis(NamedTuple):
             np.append(self.rows, np.ones(rows - len(self.rows), np.bool_)),
         )
 
+    def restricted(self, columns: Bools, rows: Bools | None = None) -> "Basis":
+        """For a smaller LP, and of the right size. The solver repairs it if it is singular."""
+        kept = Basis(self.columns[columns], self.rows.copy() if rows is None else self.rows[rows])
+        missing = len(kept.rows) - int(kept.columns.sum() + kept.rows.sum())
+        kept.rows[np.flatnonzero(~kept.rows)[::-1][: max(missing, 0)]] = True
+        kept.columns[np.flatnonzero(kept.columns)[: max(-missing, 0)]] = False
+        return kept
+
 
 class LpSolution(NamedTuple):
     objective: float

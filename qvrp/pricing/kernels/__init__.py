@@ -1,5 +1,1 @@
-"""The compiled inner loops of labeling.
-
-Numba renews its cache when a kernel's own file changes, not when a step that it inlines does.
-After editing a step, delete this folder's ``__pycache__``.
-"""
+"""The compiled inner loops of labeling."""

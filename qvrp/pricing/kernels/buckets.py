@@ -1,9 +1,9 @@
-"""Fill the buckets in order of load. Each node pulls labels along its incoming arcs."""
+"""Fill the buckets from the lowest level up. Each node pulls labels along its incoming arcs."""
 
 import numpy as np
 
-from qvrp.pricing.kernels.dominate import covers, find_dominator
-from qvrp.pricing.kernels.extend import extend, remembers
+from qvrp.pricing.kernels.dominate import dominates, find_dominator
+from qvrp.pricing.kernels.extend import bucket_of, consume, extend, remembers, row_of
 from qvrp.pricing.kernels.join import complete
 from qvrp.pricing.kernels.layout import (
     FULL,
@@ -12,41 +12,73 @@ from qvrp.pricing.kernels.layout import (
     Candidates,
     Graph,
     Indices,
+    Job,
     Labels,
     Limits,
 )
-from qvrp.problem.arrays import Floats, Ints
+from qvrp.problem.arrays import Floats
 from qvrp.runtime.compiled import inlined, kernel
+
+#: Sources are sought this share of a bucket beyond where they can be, against rounding.
+OVERLAP = 1e-6
 
 
 @kernel
-def fill_bucket(
-    graph: Graph,
-    labels: Labels,
-    opposite: Labels,
-    limits: Limits,
-    candidates: Candidates,
-    bucket: int,
-    nodes: Ints,
-) -> None:
-    """Give ``nodes`` their labels of one bucket.
+def fill_buckets(
+    graph: Graph, labels: Labels, opposite: Labels, limits: Limits, candidates: Candidates, job: Job
+) -> int:
+    """Returns the first bucket that is not finished.
 
-    A customer at least as heavy as a bucket is wide reads lower buckets only, so such customers
-    can be split between threads. Lighter ones also read this bucket: they come last, together,
-    and take turns until none of them gains a label.
+    In its first turn a bucket reads lower buckets only, so its nodes can be split between threads.
+    Further turns extend its own new labels along arcs shorter than it is wide.
     """
-    turn, idle = 0, 0
-    while idle < len(nodes) and not (limits.stop[0] or candidates.counters[FULL]):
-        node = nodes[turn % len(nodes)]
-        since = turn + 1 - len(nodes)
-        turn += 1
-        count = _pull(graph, labels, opposite, limits, candidates, bucket, node, since)
-        light = graph.loads[node] < graph.width
-        gained = _store(graph, labels, limits, candidates, node, count, turn if light else 0)
-        idle = 1 if gained and light else idle + 1
-        if labels.blocks[node]:
-            labels.blocks_up_to[node, bucket] = labels.blocks[node]
-            labels.least[node, bucket] = labels.block_least[node, labels.blocks[node] - 1]
+    turn = job.turn
+    for bucket in range(job.first, job.end):
+        before = candidates.counters[WORK]
+        while turn == 0 or (graph.axis.short_arcs and _refresh(labels, bucket, turn)):
+            for node in range(1 + job.part, len(labels.blocks), job.parts):
+                count = _pull(graph, labels, opposite, limits, candidates, bucket, node, turn)
+                _store(graph, labels, limits, candidates, node, count)
+                if limits.stop[0] or candidates.counters[FULL]:
+                    return bucket
+                blocks = labels.blocks_below[node, bucket + 1] = labels.blocks[node]
+                labels.least[node, bucket] = (
+                    labels.block_least[node, blocks - 1] if blocks else np.inf
+                )
+            if job.parts > 1:
+                return bucket
+            turn += 1
+        turn = 0
+        if candidates.counters[WORK] - before > job.enough:
+            return bucket + 1
+    return job.end
+
+
+@inlined
+def _refresh(labels: Labels, bucket: int, turn: int) -> bool:
+    """Mark the blocks that the last turn made, and tell whether there are any."""
+    found = False
+    for node in range(len(labels.blocks)):
+        first = labels.blocks_below[node, bucket] if turn == 1 else labels.fresh[node, 1]
+        labels.fresh[node, 0], labels.fresh[node, 1] = first, labels.blocks[node]
+        found |= first < labels.blocks[node]
+    return found
+
+
+@inlined
+def _sources(graph: Graph, labels: Labels, arc: int, bucket: int, turn: int) -> tuple[int, int]:
+    """The range of the tail's blocks from which an arc can lead into the bucket."""
+    arcs, axis, tail = graph.arcs, graph.axis, graph.arcs.tail[arc]
+    bottom = axis.origin + (bucket - OVERLAP) * axis.width
+    top = axis.origin + (bucket + 1 + OVERLAP) * axis.width
+    leg, ceiling = arcs.leg[arc], arcs.ceiling[arc]
+    if arcs.floor[arc] > top or ceiling + leg < bottom:
+        return 0, 0
+    if turn:
+        return int(labels.fresh[tail, 0]), int(labels.fresh[tail, 1]) * int(leg < top - bottom)
+    low = 0 if arcs.floor[arc] >= bottom else bucket_of(axis, bottom - leg - axis.origin)
+    end = min(bucket_of(axis, min(top - leg, ceiling) - axis.origin) + 1, bucket)
+    return int(labels.blocks_below[tail, low]), int(labels.blocks_below[tail, end])
 
 
 @inlined
@@ -58,123 +90,122 @@ def _pull(
     candidates: Candidates,
     bucket: int,
     node: int,
-    since: int,
+    turn: int,
 ) -> int:
-    """Gather the extensions into a bucket that no stored label dominates.
-
-    From its second turn on, a node reads only this bucket's blocks made after the turn ``since``.
-    """
-    demand = graph.loads[node]
-    lightest = max(bucket * graph.width - demand, 0)
-    heaviest = min((bucket + 1) * graph.width - 1, graph.capacity) - demand
-    heaviest = min(heaviest, limits.extend_up_to)
-    if heaviest < lightest:
-        return 0
-    low, high = bucket if since > 0 else lightest // graph.width, heaviest // graph.width
-    completion = limits.completions[node, (graph.capacity - lightest) // graph.width]
-    count, work, last = 0, 0, -1
-    for index in range(graph.in_degree[node]):
-        tail = graph.tails[node, index]
-        arc = graph.costs[tail, node]
-        first = labels.blocks_up_to[tail, low - 1] if low else 0
-        end = labels.blocks[tail] if high == bucket else labels.blocks_up_to[tail, high]
+    """Gather the extensions into a bucket that no stored label dominates."""
+    arcs, axis, memory = graph.arcs, graph.axis, graph.memory
+    bar = limits.threshold - limits.completions[node, bucket]
+    count, work, last = 0, int(arcs.first[node + 1] - arcs.first[node]), -1
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        first, end = _sources(graph, labels, arc, bucket, turn)
+        tail = int(arcs.tail[arc])
+        kept = memory.kept[row_of(memory, tail), node]
         for block in range(first, end):
-            if since > 0 and labels.block_turn[tail, block] <= since:
-                continue
             for slot in range(labels.block_start[tail, block], labels.block_start[tail, block + 1]):
-                cost, load = labels.cost[tail, slot] + arc, labels.load[tail, slot]
-                if cost + completion >= limits.threshold or limits.stop[0]:
+                cost, state = labels.cost[tail, slot] + arcs.cost[arc], labels.state[tail, slot]
+                if cost >= bar or limits.stop[0]:
                     break
-                state = labels.state[tail, slot]
-                if load < lightest or load > heaviest or remembers(state, node):
+                level = max(labels.level[tail, slot] + arcs.leg[arc], arcs.floor[arc])
+                if labels.level[tail, slot] > arcs.ceiling[arc] or remembers(state, node):
                     continue
-                below, extended = limits.threshold - cost, candidates.state[count]
-                cost += extend(graph, state, node, extended)
+                uses = candidates.uses[count]
+                if bucket_of(axis, level - axis.origin) != bucket or not consume(
+                    graph.others, labels.uses[tail, slot], tail, node, uses
+                ):
+                    continue
+                paid = extend(memory, state, kept, node, candidates.state[count])
+                candidates.cost[count], candidates.level[count] = cost + paid, level
                 work += 4
                 # Neighbouring candidates tend to fall to the same label.
-                if last >= 0 and labels.load[node, last] <= load + demand:
-                    advantage = cost - labels.cost[node, last]
-                    if advantage >= 0 and covers(
-                        graph, labels.state[node, last], extended, advantage
+                if last >= 0 and dominates(memory, labels, node, last, candidates, count):
+                    continue
+                if limits.guided:
+                    below = limits.threshold - cost
+                    if (
+                        complete(graph, opposite, node, level, uses, state, kept, below, True)[0]
+                        < 0
                     ):
                         continue
-                if load >= limits.guided_from:
-                    room = graph.capacity - load
-                    if complete(graph, opposite, node, room, state, below, True)[0] < 0:
-                        continue
-                found, looked = find_dominator(graph, labels, node, cost, load + demand, extended)
+                found, looked = find_dominator(memory, labels, node, candidates, count)
                 work += looked
                 if found >= 0:
                     last = found
                     continue
-                candidates.cost[count], candidates.load[count] = cost, load + demand
-                candidates.parent[count] = slot * len(graph.loads) + tail
+                candidates.parent[count] = slot * len(labels.blocks) + tail
                 count += 1
                 if count == len(candidates.cost):
                     candidates.counters[FULL] = 1
                     return 0
+                if count // 3 == limits.block_size and count % 3 == 0:  # most will not be kept
+                    bar = min(bar, _dearest(candidates.cost, count))
+                    candidates.counters[TRUNCATED] = 1
     candidates.counters[WORK] += work
     return count
 
 
 @inlined
+def _dearest(costs: Floats, count: int) -> float:
+    dearest = -np.inf
+    for index in range(count):
+        dearest = max(dearest, costs[index])
+    return dearest
+
+
+@inlined
 def _store(
-    graph: Graph,
-    labels: Labels,
-    limits: Limits,
-    candidates: Candidates,
-    node: int,
-    count: int,
-    turn: int,
-) -> bool:
+    graph: Graph, labels: Labels, limits: Limits, candidates: Candidates, node: int, count: int
+) -> None:
     """Make a block of the candidates that do not dominate each other."""
     block = labels.blocks[node]
-    start = end = np.int64(labels.block_start[node, block])
-    _sort(candidates.cost, candidates.order, count)
+    start = end = int(labels.block_start[node, block])
+    order = candidates.order[_sort(candidates.cost, candidates.order, count)]
     for rank in range(count):
-        index = candidates.order[rank]
-        cost, load, state = candidates.cost[index], candidates.load[index], candidates.state[index]
+        index = order[rank]
         if end - start == limits.block_size or limits.stop[0]:
             candidates.counters[TRUNCATED] = 1
             break
         slot = start
-        while slot < end and not (
-            labels.load[node, slot] <= load
-            and covers(graph, labels.state[node, slot], state, cost - labels.cost[node, slot])
-        ):
+        while slot < end and not dominates(graph.memory, labels, node, slot, candidates, index):
             slot += 1
         candidates.counters[WORK] += slot - start
         if slot < end:
             continue
         if end == labels.cost.shape[1]:
             candidates.counters[FULL] = 1
-            return False
-        labels.cost[node, end], labels.load[node, end] = cost, load
+            return
+        labels.cost[node, end] = candidates.cost[index]
+        labels.level[node, end] = candidates.level[index]
         labels.parent[node, end] = candidates.parent[index]
-        for word in range(len(state)):
-            labels.state[node, end, word] = state[word]
+        for resource in range(labels.uses.shape[2]):
+            labels.uses[node, end, resource] = candidates.uses[index, resource]
+        for word in range(labels.state.shape[2]):
+            labels.state[node, end, word] = candidates.state[index, word]
         end += 1
-    if end == start:
-        return False
-    before = labels.block_least[node, block - 1] if block else np.inf
-    labels.block_least[node, block] = min(before, labels.cost[node, start])
-    labels.block_turn[node, block] = turn
-    labels.block_start[node, block + 1] = end
-    labels.blocks[node] = block + 1
-    return True
+    if end > start:
+        before = labels.block_least[node, block - 1] if block else np.inf
+        labels.block_least[node, block] = min(before, labels.cost[node, start])
+        labels.block_start[node, block + 1] = end
+        labels.blocks[node] = block + 1
 
 
 @inlined
-def _sort(keys: Floats, order: Indices, count: int) -> None:
-    """Shell sort, since numpy's sorts allocate."""
+def _sort(keys: Floats, order: Indices, count: int) -> int:
+    """Merge sort, since numpy's sorts allocate. Returns the row of ``order`` that holds it."""
     for index in range(count):
-        order[index] = index
-    gap = count
-    while gap > 1:
-        gap = max(gap * 2 // 5, 1) | 1
-        for index in range(gap, count):
-            moving, place = order[index], index
-            while place >= gap and keys[order[place - gap]] > keys[moving]:
-                order[place] = order[place - gap]
-                place -= gap
-            order[place] = moving
+        order[0, index] = index
+    run, row = 1, 0
+    while run < count:
+        start = 0
+        while start < count:
+            middle, end = min(start + run, count), min(start + 2 * run, count)
+            left, right = start, middle
+            for place in range(start, end):
+                if right == end or (
+                    left < middle and keys[order[row, left]] <= keys[order[row, right]]
+                ):
+                    order[1 - row, place], left = order[row, left], left + 1
+                else:
+                    order[1 - row, place], right = order[row, right], right + 1
+            start = end
+        run, row = 2 * run, 1 - row
+    return row

@@ -1,45 +1,68 @@
 """Dominance between labels at one node."""
 
-from qvrp.pricing.kernels.extend import weigh
-from qvrp.pricing.kernels.layout import Graph, Labels, Words
+from qvrp.pricing.kernels.extend import GUARDS, weigh
+from qvrp.pricing.kernels.layout import Candidates, Labels, Memory, Words
+from qvrp.problem.arrays import Floats
 from qvrp.runtime.compiled import inlined
 
 
 @inlined
-def covers(graph: Graph, stronger: Words, weaker: Words, advantage: float) -> bool:
-    """Whether a label that is cheaper by ``advantage`` stays so on every way the other can go.
+def dominates(
+    memory: Memory, labels: Labels, node: int, slot: int, candidates: Candidates, index: int
+) -> bool:
+    """Whether a stored label is at least as good as a candidate on every way that it can go.
 
-    It must remember no customer that the other does not, and be able to afford every half-used
-    cut that the other does not share.
+    It must remember no customer that the other does not, have used no more of any resource, and be
+    able to afford every cut that it has used further.
     """
-    for word in range(graph.node_words):
+    stronger, weaker = labels.state[node, slot], candidates.state[index]
+    for word in range(memory.node_words):
         if stronger[word] & ~weaker[word]:
             return False
+    advantage = candidates.cost[index] - labels.cost[node, slot]
+    return (
+        no_more(labels.uses[node, slot], candidates.uses[index])
+        and _risk(memory, stronger, weaker, advantage) <= advantage
+        and bool(labels.level[node, slot] <= candidates.level[index])
+    )
+
+
+@inlined
+def _risk(memory: Memory, stronger: Words, weaker: Words, enough: float) -> float:
     risk = 0.0
-    for word in range(graph.node_words, len(stronger)):
-        risk = weigh(graph, word, stronger[word] & ~weaker[word], risk, advantage)
-        if risk > advantage:
-            return False
-    return True
+    for word in range(memory.node_words, memory.bit_words):
+        risk = weigh(memory, word, stronger[word] & ~weaker[word], risk, enough)
+        if risk > enough:
+            return risk
+    for word in range(memory.bit_words, len(stronger)):
+        ahead = ~((weaker[word] | GUARDS) - stronger[word]) & GUARDS
+        risk = weigh(memory, word, ahead, risk, enough)
+        if risk > enough:
+            return risk
+    return risk
+
+
+@inlined
+def no_more(uses: Floats, others: Floats) -> bool:
+    within = True
+    for resource in range(len(uses)):
+        within &= uses[resource] <= others[resource]
+    return within
 
 
 @inlined
 def find_dominator(
-    graph: Graph, labels: Labels, node: int, cost: float, load: int, state: Words
+    memory: Memory, labels: Labels, node: int, candidates: Candidates, index: int
 ) -> tuple[int, int]:
-    """The slot of a stored label that dominates this one or -1, and how many were looked at."""
-    looked = 0
+    """The slot of a stored label that dominates a candidate or -1, and how many were looked at."""
+    looked, cost = 0, candidates.cost[index]
     for block in range(labels.blocks[node] - 1, -1, -1):
         if labels.block_least[node, block] > cost:
             break
         for slot in range(labels.block_start[node, block], labels.block_start[node, block + 1]):
-            advantage = cost - labels.cost[node, slot]
-            if advantage < 0:
+            if labels.cost[node, slot] > cost:
                 break
             looked += 1
-            if (
-                covers(graph, labels.state[node, slot], state, advantage)
-                and labels.load[node, slot] <= load
-            ):
+            if dominates(memory, labels, node, slot, candidates, index):
                 return slot, looked
     return -1, looked

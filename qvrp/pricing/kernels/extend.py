@@ -1,11 +1,19 @@
 """Extend a label along an arc."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from qvrp.pricing.kernels.layout import Graph, Words
+from qvrp.pricing.kernels.layout import Axis, Memory, Others, Words
 from qvrp.problem.arrays import Floats, RouteTable
-from qvrp.runtime.compiled import inlined, kernel
+from qvrp.runtime.compiled import inlined, kernel, lowest_bit
+
+#: The top bit of each four. A cut's count stays below it, so sums and differences end there.
+GUARDS = np.uint64(0x8888888888888888)
+
+
+@inlined
+def bucket_of(axis: Axis, offset: float) -> int:
+    """The bucket of a level that lies so far above its origin."""
+    return int(min(max(offset / axis.width, 0.0), axis.buckets - 1.0))
 
 
 @inlined
@@ -14,37 +22,72 @@ def remembers(state: Words, node: int) -> bool:
 
 
 @inlined
-def weigh(graph: Graph, word: int, bits: np.uint64, total: float, enough: float) -> float:
+def weigh(memory: Memory, word: int, bits: np.uint64, total: float, enough: float) -> float:
     """Add the weights of the cuts in one word to ``total``, until it passes ``enough``."""
     while bits and total <= enough:
-        lowest = np.int64(trailing_zeros(bits))  # type: ignore[call-arg]
-        total += graph.weights[64 * word + lowest]
+        total += memory.weights[np.uint64(64 * word + lowest_bit(bits))]
         bits &= bits - np.uint64(1)
     return total
 
 
 @inlined
-def extend(graph: Graph, state: Words, node: int, extended: Words) -> float:
+def row_of(memory: Memory, tail: int) -> int:
+    """Where ``memory.kept`` has the arcs out of a node."""
+    return min(tail, len(memory.kept) - 1)
+
+
+@inlined
+def completed(memory: Memory, word: int, counts: np.uint64) -> np.uint64:
+    """The guard bits of the cuts whose count has reached a whole."""
+    return np.uint64(((counts | GUARDS) - memory.sticky[word] | counts) & GUARDS)
+
+
+@inlined
+def extend(memory: Memory, state: Words, kept: Words, node: int, extended: Words) -> float:
     """Write the state after a visit to ``node``, and return what the visit pays to cuts."""
     paid = 0.0
-    for word in range(len(state)):
-        flipped = graph.flipped[node, word]
-        if word >= graph.node_words:
-            paid = weigh(graph, word, state[word] & flipped, paid, np.inf)
-        toggled = (state[word] & graph.kept[node, word]) ^ flipped
-        extended[word] = toggled | (flipped & graph.sticky[word])
+    for word in range(memory.bit_words):
+        flipped, before = memory.added[node, word], state[word] & kept[word]
+        if word >= memory.node_words:
+            paid = weigh(memory, word, before & flipped, paid, np.inf)
+        extended[word] = (before ^ flipped) | (flipped & memory.sticky[word])
+    for word in range(memory.bit_words, len(state)):
+        counts = (state[word] & kept[word]) + memory.added[node, word]
+        due = completed(memory, word, counts)
+        paid = weigh(memory, word, due, paid, np.inf)
+        extended[word] = counts - (memory.sticky[word] & (due >> np.uint64(3)) * np.uint64(15))
     return paid
 
 
+@inlined
+def consume(others: Others, uses: Floats, tail: int, head: int, after: Floats) -> bool:
+    """Write the uses after an arc, and tell whether they are within their limits."""
+    plain = len(uses) - 2 * others.coupled
+    for resource in range(plain):
+        use = max(uses[resource] + others.legs[tail, head, resource], others.opens[head, resource])
+        if use > others.closes[head, resource]:
+            return False
+        after[resource] = use
+    if others.coupled:
+        busy, lead = uses[plain] + others.legs[tail, head, plain], uses[plain + 1]
+        after[plain] = max(busy, lead + others.opens[head, plain + 1])
+        after[plain + 1] = max(lead, busy - others.closes[head, plain + 1])
+        return bool(after[plain] <= others.total[plain])
+    return True
+
+
 @kernel
-def price_table(graph: Graph, table: RouteTable, state: Words, costs: Floats) -> None:
-    """The reduced cost of each route of a table, all of them within the capacity."""
+def price_table(
+    memory: Memory, arc_costs: Floats, table: RouteTable, state: Words, costs: Floats
+) -> None:
+    """The reduced cost of each route of a table, all of them feasible."""
     for row in range(len(table)):
         for word in range(len(state)):
             state[word] = 0
-        cost, position = graph.costs[0, table[row, 1]], 1
+        cost, tail, position = 0.0, 0, 1
         while table[row, position]:
-            node = int(table[row, position])
-            position += 1
-            cost += extend(graph, state, node, state) + graph.costs[node, table[row, position]]
-        costs[row] = cost
+            head = int(table[row, position])
+            cost += arc_costs[tail, head]
+            cost += extend(memory, state, memory.kept[row_of(memory, tail), head], head, state)
+            tail, position = head, position + 1
+        costs[row] = cost + arc_costs[tail, 0]

@@ -1,41 +1,101 @@
 """Join a forward label and a backward label across an arc."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from qvrp.pricing.kernels.extend import remembers, weigh
+from qvrp.pricing.kernels.extend import bucket_of, completed, consume, remembers, row_of, weigh
 from qvrp.pricing.kernels.layout import Graph, Labels, Limits, Words
-from qvrp.problem.arrays import Bools, Floats, Ints
+from qvrp.problem.arrays import Floats, Ints, RouteTable
 from qvrp.runtime.compiled import inlined, kernel
+
+
+class Share(NamedTuple):
+    """One thread's heads, and its room for the uses of one label."""
+
+    part: int
+    parts: int
+    uses: Floats
+
+
+@inlined
+def room_of(graph: Graph, level: float) -> int:
+    """The highest opposite bucket that can complete a path of this level."""
+    return bucket_of(graph.axis, graph.axis.total - level - graph.axis.opposite_origin)
 
 
 @inlined
 def complete(
-    graph: Graph, opposite: Labels, node: int, room: int, state: Words, below: float, first: bool
+    graph: Graph,
+    opposite: Labels,
+    node: int,
+    level: float,
+    uses: Floats,
+    state: Words,
+    kept: Words,
+    below: float,
+    first: bool,
 ) -> tuple[int, float]:
     """The cheapest (or ``first``) opposite label at ``node`` that completes a path for under
-    ``below``: its slot or -1, and its cost with the cuts that both halves have half used."""
-    found = -1
-    for block in range(opposite.blocks_up_to[node, room // graph.width] - 1, -1, -1):
+    ``below``: its slot or -1, and its cost with the cuts that the two halves complete together.
+
+    ``level`` and ``uses`` are the path's on arrival, and ``state`` is its state before.
+    """
+    found, memory, room = -1, graph.memory, graph.axis.total - level
+    for block in range(opposite.blocks_below[node, room_of(graph, level) + 1] - 1, -1, -1):
         if opposite.block_least[node, block] >= below:
             break
         start, end = opposite.block_start[node, block], opposite.block_start[node, block + 1]
         for slot in range(start, end):
-            cost = opposite.cost[node, slot]
+            cost, other = opposite.cost[node, slot], opposite.state[node, slot]
             if cost >= below:
                 break
-            clash = np.uint64(0)
-            for word in range(graph.node_words):
-                clash |= state[word] & opposite.state[node, slot, word]
-            if clash or opposite.load[node, slot] > room:
+            clash = opposite.level[node, slot] > room
+            for word in range(memory.node_words):
+                clash |= (state[word] & other[word]) != 0
+            for resource in range(opposite.uses.shape[2]):
+                both = uses[resource] + opposite.uses[node, slot, resource]
+                clash |= both > graph.others.total[resource]
+            if clash:
                 continue
-            for word in range(graph.node_words, len(state)):
-                shared = state[word] & opposite.state[node, slot, word]
-                cost = weigh(graph, word, shared, cost, below)
+            for word in range(memory.node_words, memory.bit_words):
+                cost = weigh(memory, word, state[word] & kept[word] & other[word], cost, below)
+            for word in range(memory.bit_words, len(state)):
+                due = completed(memory, word, (state[word] & kept[word]) + other[word])
+                cost = weigh(memory, word, due, cost, below)
             if cost < below:
                 found, below = slot, cost
                 if first:
                     return found, below
     return found, below
+
+
+@inlined
+def _across(
+    graph: Graph,
+    forward: Labels,
+    backward: Labels,
+    arc: int,
+    head: int,
+    slot: int,
+    uses: Floats,
+    threshold: float,
+    first: bool,
+) -> tuple[int, float]:
+    """``complete`` for a label at the arc's tail, with the cost of the whole route."""
+    arcs, tail = graph.arcs, int(graph.arcs.tail[arc])
+    cost, state = forward.cost[tail, slot] + arcs.cost[arc], forward.state[tail, slot]
+    level = max(forward.level[tail, slot] + arcs.leg[arc], arcs.floor[arc])
+    if (
+        cost + backward.least[head, room_of(graph, level)] >= threshold
+        or forward.level[tail, slot] > arcs.ceiling[arc]
+        or remembers(state, head)
+        or not consume(graph.others, forward.uses[tail, slot], tail, head, uses)
+    ):
+        return -1, 0.0
+    kept, below = graph.memory.kept[row_of(graph.memory, tail), head], threshold - cost
+    other, rest = complete(graph, backward, head, level, uses, state, kept, below, first)
+    return other, cost + rest
 
 
 @kernel
@@ -44,72 +104,125 @@ def join(
     forward: Labels,
     backward: Labels,
     limits: Limits,
-    parity: int,
+    middle: int,
+    share: Share,
     costs: Floats,
     ends: Ints,
 ) -> int:
-    """Complete the forward labels at every second node, and return how many routes were written.
+    """For each head, the few cheapest routes that cross the middle or go home on an arc into it.
 
-    A label that was extended needs only the way home. Once ``costs`` is full, its dearer half is
-    given up and the threshold drops, so the cheapest route is always among those written.
+    ``costs`` [head, rank] start at the threshold, and stay in ascending order. Returns the work.
     """
-    nodes, count, threshold = len(graph.loads), 0, limits.threshold
-    for tail in range(1 + parity, nodes, 2):
-        for slot in range(forward.block_start[tail, forward.blocks[tail]]):
-            if limits.stop[0]:
-                return count
-            state, load = forward.state[tail, slot], forward.load[tail, slot]
-            room = graph.capacity - load
-            bucket = room // graph.width
-            best, partner = threshold, -1
-            for index in range(graph.out_degree[tail]):
-                head = int(graph.heads[tail, index])
-                if head and load <= limits.extend_up_to:
-                    break  # the depot is the first head
-                cost = forward.cost[tail, slot] + graph.costs[tail, head]
-                if cost + backward.least[head, bucket] < best and not remembers(state, head):
-                    other, rest = complete(graph, backward, head, room, state, best - cost, False)
-                    if other >= 0:
-                        best, partner = cost + rest, other * nodes + head
-            if partner >= 0:
-                costs[count], ends[count, 0], ends[count, 1] = best, slot * nodes + tail, partner
-                count += 1
-                if count == len(costs):
-                    count, threshold = _keep_cheaper(costs, ends)
-    return count
-
-
-@inlined
-def _keep_cheaper(costs: Floats, ends: Ints) -> tuple[int, float]:
-    mean, cheapest = 0.0, 0
-    for index in range(len(costs)):
-        mean += costs[index] / len(costs)
-        if costs[index] < costs[cheapest]:
-            cheapest = index
-    count = 0
-    for index in range(len(costs)):
-        if index == cheapest or (costs[index] < mean and count < len(costs) - 2):
-            costs[count] = costs[index]
-            ends[count, 0], ends[count, 1] = ends[index, 0], ends[index, 1]
-            count += 1
-    return count, mean
+    arcs, axis, nodes, last, work = graph.arcs, graph.axis, len(costs), costs.shape[1] - 1, 0
+    for head in range(share.part, nodes, share.parts):
+        crossing = axis.origin + middle * axis.width * (1 - 1e-9) if head else -np.inf
+        for arc in range(arcs.first[head], arcs.first[head + 1]):
+            tail, floor, leg = int(arcs.tail[arc]), arcs.floor[arc], arcs.leg[arc]
+            if arcs.ceiling[arc] + leg < crossing or limits.stop[0]:
+                continue
+            low = 0 if floor >= crossing else bucket_of(axis, crossing - leg - axis.origin)
+            rest = arcs.cost[arc] + backward.least[head, room_of(graph, max(floor, crossing))]
+            for block in range(forward.blocks_below[tail, low], forward.blocks[tail]):
+                start, end = forward.block_start[tail, block], forward.block_start[tail, block + 1]
+                for slot in range(start, end):
+                    work += 4
+                    if forward.cost[tail, slot] + rest >= costs[head, last]:
+                        break
+                    if max(forward.level[tail, slot] + leg, floor) < crossing:
+                        continue
+                    other, cost = _across(
+                        graph,
+                        forward,
+                        backward,
+                        arc,
+                        head,
+                        slot,
+                        share.uses,
+                        costs[head, last],
+                        False,
+                    )
+                    if other < 0:
+                        continue
+                    rank = last
+                    while rank and costs[head, rank - 1] > cost:
+                        costs[head, rank] = costs[head, rank - 1]
+                        ends[head, rank, 0] = ends[head, rank - 1, 0]
+                        ends[head, rank, 1] = ends[head, rank - 1, 1]
+                        rank -= 1
+                    costs[head, rank] = cost
+                    ends[head, rank, 0], ends[head, rank, 1] = (
+                        slot * nodes + tail,
+                        other * nodes + head,
+                    )
+    return work
 
 
 @kernel
-def mark_useful_arcs(
-    graph: Graph, forward: Labels, backward: Labels, limits: Limits, parity: int, useful: Bools
+def trace(forward: Ints, backward: Ints, ends: Ints, table: RouteTable) -> int:
+    """Write the routes of pairs of labels, given their parents, as far as the table is wide.
+
+    Returns the width that all of them need.
+    """
+    nodes, needed = len(forward), 2
+    for row in range(len(ends)):
+        length, label = 0, ends[row, 0]
+        while label:
+            length, label = length + 1, forward[label % nodes, label // nodes]
+        place, label = length, ends[row, 0]
+        while label and length < table.shape[1]:
+            table[row, place] = label % nodes
+            place, label = place - 1, forward[label % nodes, label // nodes]
+        label = ends[row, 1]
+        while label:
+            length += 1
+            if length < table.shape[1]:
+                table[row, length] = label % nodes
+            label = backward[label % nodes, label // nodes]
+        needed = max(needed, length + 2)
+    return needed
+
+
+@kernel
+def lowest_levels(
+    graph: Graph, forward: Labels, backward: Labels, limits: Limits, share: Share, lowest: Floats
 ) -> None:
-    """Flag the arcs, out of every second node, that some route under the threshold uses."""
-    for tail in range(parity, len(graph.loads), 2):
-        for index in range(graph.out_degree[tail]):
-            head = int(graph.heads[tail, index])
-            for slot in range(forward.block_start[tail, forward.blocks[tail]]):
-                if limits.stop[0]:
-                    return
-                state, room = forward.state[tail, slot], graph.capacity - forward.load[tail, slot]
-                below = limits.threshold - forward.cost[tail, slot] - graph.costs[tail, head]
-                if remembers(state, head):
-                    continue
-                if complete(graph, backward, head, room, state, below, True)[0] >= 0:
-                    useful[tail, head] = True
+    """For each arc, the lowest level at its tail from which a route under the threshold takes it.
+
+    ``lowest`` [tail, head] starts infinite.
+    """
+    arcs, axis, threshold = graph.arcs, graph.axis, limits.threshold
+    for head in range(share.part, len(lowest), share.parts):
+        for arc in range(arcs.first[head], arcs.first[head + 1]):
+            tail = int(arcs.tail[arc])
+            for bucket in range(bucket_of(axis, arcs.ceiling[arc] - axis.origin) + 1):
+                if lowest[tail, head] < np.inf or limits.stop[0]:
                     break
+                least = max(
+                    axis.origin + (bucket - 1e-6) * axis.width + arcs.leg[arc], arcs.floor[arc]
+                )
+                rest = arcs.cost[arc] + backward.least[head, room_of(graph, least)]
+                blocks = forward.blocks_below[tail, bucket], forward.blocks_below[tail, bucket + 1]
+                for block in range(blocks[0], blocks[1]):
+                    start, end = (
+                        forward.block_start[tail, block],
+                        forward.block_start[tail, block + 1],
+                    )
+                    for slot in range(start, end):
+                        if forward.cost[tail, slot] + rest >= threshold:
+                            break
+                        level = forward.level[tail, slot]
+                        if level < lowest[tail, head] and (
+                            _across(
+                                graph,
+                                forward,
+                                backward,
+                                arc,
+                                head,
+                                slot,
+                                share.uses,
+                                threshold,
+                                True,
+                            )[0]
+                            >= 0
+                        ):
+                            lowest[tail, head] = level

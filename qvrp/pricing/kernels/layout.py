@@ -1,8 +1,9 @@
 """The arrays that the kernels share.
 
-A label is a path from the depot. Its state is a row of 64-bit words: first a bit for each customer
-that the path remembers (and may not visit), then a bit for each cut that is half used, so that the
-next visit to the cut's set costs the cut's weight.
+A label is a path from the depot. Its level is how much it has used of the resource that binds, and
+its uses are those of the others. Its state is a row of 64-bit words: a bit for each customer that
+the path remembers (and may not visit); a bit for each cut that is half used, so that the next visit
+to the cut's set costs the cut's weight; and four bits for each cut that counts in finer steps.
 """
 
 from typing import NamedTuple
@@ -16,47 +17,89 @@ Words = NDArray[np.uint64]
 Indices = NDArray[np.int32]
 
 
+class Arcs(NamedTuple):
+    """Grouped by head. An arc takes a level of at most ``ceiling`` to max(level + leg, floor)."""
+
+    first: Indices  # [head]; one entry more than there are nodes
+    tail: Indices
+    cost: Floats
+    leg: Floats
+    floor: Floats
+    ceiling: Floats
+
+
+class Axis(NamedTuple):
+    """The resource that binds. Two halves make a route if their levels sum to at most ``total``."""
+
+    origin: float
+    opposite_origin: float
+    total: float
+    width: float  # of a bucket
+    buckets: int
+    short_arcs: bool  # whether a label can be extended into its own bucket
+    ordered: bool  # whether the level depends on the order of the visits
+
+
+class Others(NamedTuple):
+    """The other resources. A use becomes max(use + leg, opens), and may not pass ``closes``.
+
+    If ``coupled``, the last two are the least duration under time windows, and minus the latest
+    departure. The last one's ``opens`` and ``closes`` are then those windows.
+    """
+
+    legs: Floats  # [tail, head, resource]
+    opens: Floats  # [node, resource]
+    closes: Floats
+    start: Floats  # [resource]
+    total: Floats
+    coupled: bool
+
+
+class Memory(NamedTuple):
+    """What a visit does to a state."""
+
+    kept: Words  # [tail, head, word]: the bits that survive; one tail stands for all if it can
+    added: Words  # [node, word]: the bits that a visit toggles, or the steps that it adds
+    sticky: Words  # [word]: the bits that a visit sets instead, or each cut's steps in a whole
+    weights: Floats  # by bit
+    node_words: int
+    bit_words: int  # those and the half-used cuts'
+
+
 class Graph(NamedTuple):
     """One direction of a pricing problem."""
 
-    costs: Floats  # [tail, head]; infinite where forbidden
-    tails: Indices  # [head, k]: the tails of the arcs into a node
-    in_degree: Indices
-    heads: Indices  # [tail, k]: the heads of the arcs out of a node
-    out_degree: Indices
-    loads: Ints  # positive for every customer
-    capacity: int
-    width: int  # the span of loads in one bucket
-    kept: Words  # [node]: the bits that survive a visit
-    flipped: Words  # [node]: the bits that a visit toggles
-    sticky: Words  # the bits that a visit sets instead
-    weights: Floats  # by bit
-    node_words: int
+    arcs: Arcs
+    axis: Axis
+    others: Others
+    memory: Memory
 
 
 class Labels(NamedTuple):
     """Each node's labels, in blocks of ascending cost. Blocks follow the order of the buckets."""
 
     cost: Floats  # [node, slot]
-    load: Ints
+    level: Floats
+    uses: Floats  # [node, slot, resource]
     state: Words  # [node, slot, word]
     parent: Ints  # slot * nodes + node
     blocks: Indices  # [node]: how many
     block_start: Indices  # [node, block]; one entry more than there are blocks
     block_least: Floats  # the least cost in this block and all before it
-    block_turn: Indices  # the turn within its bucket in which the block was made
-    blocks_up_to: Indices  # [node, bucket]: how many blocks this bucket and the lower ones hold
-    least: Floats  # [node, bucket]: the least cost in those blocks
+    blocks_below: Indices  # [node, bucket]: how many blocks the lower buckets hold
+    least: Floats  # [node, bucket]: the least cost in this bucket and the lower ones
+    fresh: Indices  # [node]: the first and last-but-one block of the last turn
 
 
 class Candidates(NamedTuple):
     """Labels on their way into one block."""
 
     cost: Floats
-    load: Ints
+    level: Floats
+    uses: Floats
     state: Words
     parent: Ints
-    order: Indices
+    order: Indices  # [2, candidate]
     counters: Ints  # indexed by WORK, FULL and TRUNCATED
 
 
@@ -64,11 +107,21 @@ class Limits(NamedTuple):
     """What a search may leave out."""
 
     threshold: float  # routes that cost this much are of no interest
-    extend_up_to: int  # heavier labels are not extended
-    guided_from: int  # from this load on, a label needs a completion among the opposite labels
+    guided: bool  # a label needs a completion among the opposite labels
     block_size: int  # the cheapest labels kept in a block; heuristic if it bites
-    completions: Floats  # [node, bucket of the free capacity]: lower bounds, the node included
+    completions: Floats  # [node, bucket]: lower bounds on the rest of a route
     stop: Ints
+
+
+class Job(NamedTuple):
+    """The share of one call: some buckets, or one thread's nodes in the first turn of one."""
+
+    first: int
+    end: int
+    turn: int  # at which the first bucket is taken up
+    part: int
+    parts: int
+    enough: int  # return after a bucket with this much work
 
 
 WORK, FULL, TRUNCATED = range(3)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.pricing.kernels.extend import extend, remembers
-from qvrp.pricing.kernels.join import complete
+from qvrp.pricing.kernels.dominate import no_more
+from qvrp.pricing.kernels.extend import consume, extend, remembers, row_of
+from qvrp.pricing.kernels.join import complete, room_of
 from qvrp.pricing.kernels.layout import Graph, Indices, Labels, Limits, Words
-from qvrp.problem.arrays import Floats, Ints
+from qvrp.problem.arrays import Floats
 from qvrp.runtime.compiled import inlined, kernel
 from qvrp.runtime.tolerances import TIE
 
@@ -19,87 +20,109 @@ class Paths(NamedTuple):
 
     cost: Floats
     length: Floats  # [path, 0] is the true cost, and [path, 1] breaks ties in it
-    load: Ints
+    level: Floats
+    uses: Floats
     state: Words
     node: Indices
     parent: Indices
 
 
+class Exits(NamedTuple):
+    """One thread's arcs of a graph, grouped by tail. All arcs into a node go to one thread."""
+
+    first: Indices
+    arc: Indices
+    head: Indices
+    length: Floats  # as that of a path
+
+
 @kernel
 def lengthen(
     graph: Graph,
-    lengths: Floats,
+    exits: Exits,
     opposite: Labels,
     limits: Limits,
     shorter: Paths,
-    parity: int,
     longer: Paths,
     table: Indices,
 ) -> int:
-    """Extend paths to every second node, wherever a route under the threshold can follow.
+    """Extend paths wherever a route under the threshold can follow.
 
-    Of the paths with the same customers and end, the shortest stays; ``table`` is the hash table
-    that finds them, all -1 at first. Returns their number, or -1 if ``longer`` is too small.
+    A path gives way to a shorter one with the same customers and end that has used no more of any
+    resource; ``table`` is the hash table that finds them, all -1 at first. Returns their number, or
+    -1 if ``longer`` is too small.
     """
-    count = 0
+    arcs, count = graph.arcs, 0
     for path in range(len(shorter.cost)):
-        tail, state = shorter.node[path], shorter.state[path]
+        tail, state = int(shorter.node[path]), shorter.state[path]
         if limits.stop[0]:
             break
-        if tail == 0 and shorter.load[path]:
+        if tail == 0 and shorter.parent[path] >= 0:
             continue
-        room = graph.capacity - shorter.load[path]
-        bucket = room // graph.width
-        for index in range(graph.out_degree[tail]):
-            head = int(graph.heads[tail, index])
-            cost = shorter.cost[path] + graph.costs[tail, head]
+        for index in range(exits.first[tail], exits.first[tail + 1]):
+            arc, head = exits.arc[index], int(exits.head[index])
+            cost = shorter.cost[path] + arcs.cost[arc]
+            level = max(shorter.level[path] + arcs.leg[arc], arcs.floor[arc])
             below = limits.threshold - cost
-            if head & 1 != parity or opposite.least[head, bucket] >= below:
-                continue
-            if remembers(state, head):
-                continue
-            if complete(graph, opposite, head, room, state, below, True)[0] < 0:
+            if opposite.least[head, room_of(graph, level)] >= below or remembers(state, head):
                 continue
             if count == len(longer.cost):
                 return -1
-            longer.node[count] = head
-            cost += extend(graph, state, head, longer.state[count])
-            length = shorter.length[path, 0] + lengths[tail, head, 0]
-            tiebreak = shorter.length[path, 1] + lengths[tail, head, 1]
-            place = _place(graph, longer, count, table)
-            if place == count:
-                count += 1
-            elif not _beats(length, tiebreak, longer.length[place, 0], longer.length[place, 1]):
+            uses, kept = longer.uses[count], graph.memory.kept[row_of(graph.memory, tail), head]
+            if (
+                shorter.level[path] > arcs.ceiling[arc]
+                or not consume(graph.others, shorter.uses[path], tail, head, uses)
+                or complete(graph, opposite, head, level, uses, state, kept, below, True)[0] < 0
+            ):
                 continue
-            longer.cost[place], longer.parent[place] = cost, path
-            longer.load[place] = shorter.load[path] + graph.loads[head]
-            longer.length[place, 0], longer.length[place, 1] = length, tiebreak
-            extend(graph, state, head, longer.state[place])
+            longer.cost[count] = cost + extend(graph.memory, state, kept, head, longer.state[count])
+            longer.node[count], longer.parent[count], longer.level[count] = head, path, level
+            for weight in range(2):
+                longer.length[count, weight] = (
+                    shorter.length[path, weight] + exits.length[index, weight]
+                )
+            count += _enter(graph, longer, count, table)
     return count
 
 
 @inlined
-def _beats(length: float, tiebreak: float, other: float, other_tiebreak: float) -> bool:
-    if abs(length - other) > TIE * other:
-        return length < other
-    return tiebreak < other_tiebreak
-
-
-@inlined
-def _place(graph: Graph, paths: Paths, path: int, table: Indices) -> int:
-    """The earlier path with the same customers and end; failing that, this one, now entered."""
+def _enter(graph: Graph, paths: Paths, path: int, table: Indices) -> bool:
+    """True if the path stays in its own place: it beats no earlier one, and none beats it."""
     key = np.uint64(paths.node[path])
-    for word in range(graph.node_words):
+    for word in range(graph.memory.node_words):
         key = (key * _MIXER ^ paths.state[path, word]) * _MIXER
         key ^= key >> np.uint64(32)
     spot = np.int64(key & np.uint64(len(table) - 1))
     while table[spot] >= 0:
         other = int(table[spot])
         same = paths.node[other] == paths.node[path]
-        for word in range(graph.node_words):
+        for word in range(graph.memory.node_words):
             same &= paths.state[other, word] == paths.state[path, word]
         if same:
-            return other
+            shorter = _is_shorter(paths.length[path], paths.length[other])
+            winner, loser = (path, other) if shorter else (other, path)
+            early = paths.level[winner] <= paths.level[loser] or not graph.axis.ordered
+            if paths.node[path] == 0 or (early and no_more(paths.uses[winner], paths.uses[loser])):
+                if shorter:
+                    _move(paths, path, other)
+                return False
         spot = (spot + 1) & (len(table) - 1)
     table[spot] = path
-    return path
+    return True
+
+
+@inlined
+def _is_shorter(length: Floats, other: Floats) -> bool:
+    tied = abs(length[0] - other[0]) <= TIE * other[0]
+    return bool(length[int(tied)] < other[int(tied)])
+
+
+@inlined
+def _move(paths: Paths, path: int, place: int) -> None:
+    paths.cost[place], paths.level[place] = paths.cost[path], paths.level[path]
+    paths.parent[place] = paths.parent[path]
+    paths.length[place, 0], paths.length[place, 1] = paths.length[path, 0], paths.length[path, 1]
+    for resource in range(paths.uses.shape[1]):
+        paths.uses[place, resource] = paths.uses[path, resource]
+    for word in range(paths.state.shape[1]):
+        paths.state[place, word] = paths.state[path, word]

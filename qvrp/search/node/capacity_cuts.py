@@ -21,6 +21,7 @@ class CutGenerator:
         self, tuning: Tuning, sampler: Separator | None, tally: Tally, clock: Clock, stop: Stop
     ) -> None:
         self.sampler = sampler
+        self._heuristics = tuning.cut_heuristics
         self._turns = Turns(tuning.sampler_rounds, tuning.sampler_share)
         self._tally, self._clock, self._stop = tally, clock, stop
 
@@ -30,6 +31,8 @@ class CutGenerator:
         return self.separate(master, "sampler", self.sampler, problem)
 
     def by_heuristics(self, master: Master, problem: SeparationProblem, most: int) -> int:
+        if not self._heuristics:
+            return 0
         heuristics = HeuristicSeparator(self._stop, min_cuts=False)
         return self.separate(master, "heuristic", heuristics, problem, most)
 

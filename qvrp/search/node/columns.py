@@ -3,27 +3,17 @@
 import numpy as np
 
 from qvrp.master.restricted import Master
-from qvrp.pricing import Priced, Pricer
-from qvrp.pricing.enumeration import PoolPricer
-from qvrp.pricing.labeler import Labeler
-from qvrp.pricing.labeling import NgPricer
-from qvrp.problem import PricingProblem
+from qvrp.pricing import Pricer
 from qvrp.problem.arrays import Floats
+from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Role, Tally
-from qvrp.search.node.data import Node
+from qvrp.search.node.pricers import CHEAP_WORK, exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
 from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
-from qvrp.search.state.tuning import Tuning
-
-# Heuristic labeling, from the cheapest up: labels kept in a bucket, and arcs at a customer.
-_HEURISTICS = ((2, 12), (12, 24))
-
-# Exact labeling with less work than this is not worth a heuristic before it.
-_CHEAP_WORK = 400_000
 
 
 class ColumnGenerator:
@@ -31,8 +21,7 @@ class ColumnGenerator:
         self, settings: Settings, sampler: Pricer | None, tally: Tally, clock: Clock, stop: Stop
     ) -> None:
         self.sampler = sampler
-        self._tuning, self._tolerance = settings.tuning, settings.tolerance
-        self._exact_pricer = settings.options.exact_pricer
+        self._tuning, self._reference = settings.tuning, settings.options.exact_pricer == "cpsat"
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
         self._tally, self._clock, self._stop = tally, clock, stop
 
@@ -42,7 +31,8 @@ class ColumnGenerator:
         Ends early once the node's bound reaches the cutoff.
         """
         tuning, master = self._tuning, relaxation.master
-        pricers = self.heuristic_pricers(relaxation)
+        pricers: list[tuple[Role, Pricer]]
+        pricers = [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
         if exactly or not pricers:
             pricers = [*pricers[-1:], ("exact", self.exact_pricer(relaxation))]
         smoother = Smoother(master, tuning.smoothing)
@@ -61,33 +51,19 @@ class ColumnGenerator:
             stalled = master.objective > dropped_at - master.noise
             if drop_idle_columns(master, tuning.columns_per_row, slack=4.0 if stalled else 1.5):
                 dropped_at = master.objective
-            if role == "exact" and relaxation.node.pricing_work > 10 * _CHEAP_WORK:
+            if role == "exact" and relaxation.node.pricing_work > 10 * CHEAP_WORK:
                 level = 0
         first_time = relaxation.certificate is None and not relaxation.node.depth
         if first_time and not relaxation.pruned:  # so that a run stopped early has a good bound
             self.price(relaxation, "exact", self.exact_pricer(relaxation), master.duals)
             relaxation.solve()
 
-    def heuristic_pricers(self, relaxation: Relaxation) -> list[tuple[Role, Pricer]]:
-        node, tuning = relaxation.node, self._tuning
-        cheap = 0 < node.pricing_work < _CHEAP_WORK
-        if node.pool is not None or not tuning.heuristic_pricing or cheap:
-            return []
-        labeler, wanted = relaxation.labeler, tuning.routes_per_call
-        return [
-            ("heuristic", NgPricer(labeler, node.neighbours, wanted, *effort))
-            for effort in _HEURISTICS
-        ]
-
     def exact_pricer(self, relaxation: Relaxation) -> Pricer:
-        node = relaxation.node
-        if node.pool is not None:
-            return PoolPricer(node.pool, self._tuning.routes_per_call)
-        if self._exact_pricer == "cpsat":
+        if self._reference and relaxation.node.pool is None:
             from qvrp.pricing.cpsat import CpSatPricer
 
             return CpSatPricer(self._stop)
-        return _MeteredLabeling(relaxation.labeler, node, self._tuning)
+        return exact_pricer(relaxation, self._tuning)
 
     def price(
         self,
@@ -97,20 +73,25 @@ class ColumnGenerator:
         duals: Floats,
         smoother: Smoother | None = None,
     ) -> int:
-        """One call of a pricer. Returns how many of its routes are new and improve the master."""
+        """One call of a pricer for each type. Returns how many routes the master took."""
         with self._clock.timing(f"{role} pricing"):
-            problem = relaxation.pricing_problem(duals, with_routes=role == "sampler")
-            priced = pricer.price(problem)
-        self._tally.rounds[role] += 1
+            problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
+            answers = [pricer.price(problem) for problem in problems]
+        self._tally.rounds[role] += len(problems)
         self._stop.check()
-        if priced.floor is not None and role == "exact":
-            relaxation.prove(problem, duals, priced.floor)
+        floors = [answer.floor for answer in answers if answer.floor is not None]
+        if role == "exact" and len(floors) == len(problems):
+            relaxation.prove(problems, duals, floors)
+        routes = [route for answer in answers for route in answer.routes]
+        types = [
+            p.vehicle for p, answer in zip(problems, answers, strict=True) for _ in answer.routes
+        ]
+        columns = Columns.of(routes, types)
         with self._clock.timing("master LP"):
-            added = relaxation.master.add_routes(priced.routes, below=-self._tolerance)
+            added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
         self._tally.found[role] += added
         if smoother is not None:
-            least = problem.reduced_costs(priced.routes[:1])[0] if priced.routes else 0.0
-            smoother.learn(duals, least, missed=not added)
+            smoother.learn(duals, columns, missed=not added)
         return added
 
     def _sample(self, relaxation: Relaxation) -> int:
@@ -119,26 +100,10 @@ class ColumnGenerator:
         return self.price(relaxation, "sampler", self.sampler, relaxation.master.duals)
 
 
-class _MeteredLabeling:
-    """Exact labeling that notes its work on the node, where other devices look for it."""
-
-    def __init__(self, labeler: Labeler, node: Node, tuning: Tuning) -> None:
-        self._labeler, self._node, self._tuning = labeler, node, tuning
-
-    def price(self, problem: PricingProblem) -> Priced:
-        labeler, node, tuning = self._labeler, self._node, self._tuning
-        before = labeler.work
-        bounded = len(problem.penalties) > 0 and node.pricing_work >= tuning.bounded_from_work
-        pricer = NgPricer(labeler, node.neighbours, tuning.routes_per_call, bounded=bounded)
-        priced = pricer.price(problem)
-        node.pricing_work = labeler.work - before + 1
-        return priced
-
-
 def drop_idle_columns(master: Master, per_row: int, slack: float) -> bool:
     """Once the master is ``slack`` times too large, keep the columns of least reduced cost."""
     wanted = per_row * master.matrix.shape[1]
-    if len(master.table) <= slack * wanted or master.artificial:
+    if len(master.columns) <= slack * wanted or master.artificial:
         return False
     costs = master.reduced_costs()
     master.keep(columns=costs <= max(np.partition(costs, wanted)[wanted], master.noise))

@@ -1,25 +1,24 @@
 """Rounds of cuts at one node: what to add, when to stop, and how to back off."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from qvrp.master.rows import Kind, Rows
 from qvrp.pricing.labeler import UNLIMITED
 from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
-from qvrp.problem.arrays import to_routes
+from qvrp.problem.arrays import Floats, RouteTable, to_routes
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import TooHard
 from qvrp.search.node.capacity_cuts import CutGenerator
+from qvrp.search.node.rank_1_rows import add_rank_1
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
-from qvrp.separation.subset_rows import separate_subset_rows
+from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
 
 
 class Cutter:
-    """Capacity cuts are cheap and come first. Then neighbourhoods grow and subset-row cuts follow,
+    """Capacity cuts are cheap and come first. Then neighbourhoods grow and rank-1 cuts follow,
     for as long as they close the gap and labeling can bear them."""
 
     def __init__(
@@ -32,6 +31,19 @@ class Cutter:
         self._undo: Rows | None = None  # the rows before the last round
         self._finished = False
         self._enumerated = relaxation.node.pool is not None
+
+    def enforce_resources(self) -> bool:
+        """Once the master uses a route that oversteps a resource, labeling must track them all."""
+        node, master, network = (
+            self.relaxation.node,
+            self.relaxation.master,
+            self.relaxation.network,
+        )
+        if node.strict or network.drivable(master.support()[0]).all():
+            return False
+        node.strict = True
+        master.keep(columns=network.drivable(master.columns))
+        return True
 
     def add_capacity_cuts(self) -> bool:
         tuning, master = self._tuning, self.relaxation.master
@@ -67,65 +79,48 @@ class Cutter:
         if node.pool is None and node.pricing_work > tuning.comfortable_work:
             return False
 
-        table, values = master.support()
+        columns, values = master.support()
+        table = columns.table
         changed = self._separate_capacity_cuts()
         self._stalled = _STALLED_CAPACITY_ROUNDS
-        if tuning.subset_row_cuts:
-            with self._clock.timing("subset-row separation"):
-                changed |= self._add_subset_rows(table, values)
+        if tuning.rank_1_cuts:
+            with self._clock.timing("rank-1 separation"):
+                changed |= self._add_rank_1(table, values)
         neighbours = forbid_cycles(node.neighbours, to_routes(table), tuning.most_neighbours)
         if not np.array_equal(neighbours, node.neighbours):
             node.neighbours, changed = neighbours, True
-            master.keep(columns=respects(neighbours, master.table))
+            master.keep(columns=respects(neighbours, master.columns.table))
         return changed
 
-    def _add_subset_rows(self, table: np.ndarray, values: np.ndarray) -> bool:
-        relaxation = self.relaxation
-        tuning, master = self._tuning, relaxation.master
-        enumerated = relaxation.node.pool is not None
-        nodes = len(relaxation.node.allowed)
-        found = separate_subset_rows(
-            table, values, nodes, tuning.subset_rows_per_round, full_memory=enumerated
-        )
-        cuts = Rows.of(
-            Kind.PAIRS,
-            found.sets,
-            found.sides,
-            at_least=False,
-            is_cut=True,
-            memories=found.memories,
-        )
-        if not len(cuts):
+    def _add_rank_1(self, table: RouteTable, values: Floats) -> bool:
+        relaxation, tuning = self.relaxation, self._tuning
+        master, nodes = relaxation.master, relaxation.network.customers + 1
+        cuts = separate_rank_1(table, values, nodes, tuning.rank_1_per_round, tuning.finer_steps)
+        if not len(cuts.wholes):
             return False
-        if not enumerated:
+        form: MemoryForm = "full"
+        if relaxation.node.pool is None:
             self._undo, relaxation.labeler.allowance = master.rows, tuning.rollback_work
-        # A cut on the same set as an older one takes over its memory and its place.
-        places = {row.tobytes(): place for place, row in enumerate(cuts.sets)}
-        memories, kept = cuts.memories.copy(), np.ones(len(master.rows), np.bool_)
-        for old in np.flatnonzero(master.rows.kinds == Kind.PAIRS):
-            if (place := places.get(master.rows.sets[old].tobytes())) is not None:
-                memories[place] |= master.rows.memories[old]
-                kept[old] = False
-        master.add_rows(replace(cuts, memories=memories))
-        master.keep(rows=np.append(kept, np.ones(len(cuts), np.bool_)))
+            form = "nodes" if tuning.cut_memory == "auto" else tuning.cut_memory
+        add_rank_1(master, cuts, table, form)
         return True
 
     def back_off(self) -> None:
-        """Make labeling easier: undo the last round, or give up subset-row cuts, or shrink the
+        """Make labeling easier: undo the last round, or give up rank-1 cuts, or shrink the
         neighbourhoods. The node keeps the bound that it has proved."""
         relaxation = self.relaxation
         node, master = relaxation.node, relaxation.master
         self._finished, relaxation.labeler.allowance = True, UNLIMITED
-        subset_rows = master.rows.kinds == Kind.PAIRS
+        rank_1 = master.rows.kinds == Kind.RANK_1
         size = int(node.neighbours.sum(axis=1).max())
         if self._undo is not None:
-            master.keep(rows=~subset_rows)
-            master.add_rows(self._undo[self._undo.kinds == Kind.PAIRS])
+            master.keep(rows=~rank_1)
+            master.add_rows(self._undo[self._undo.kinds == Kind.RANK_1])
             self._undo = None
-        elif subset_rows.any():
-            master.keep(rows=~subset_rows)
+        elif rank_1.any():
+            master.keep(rows=~rank_1)
         elif size > 1:
-            node.neighbours = nearest(relaxation.instance.distances, size // 2)
+            node.neighbours = nearest(relaxation.network.cheapest, size // 2)
         else:
             raise TooHard
 

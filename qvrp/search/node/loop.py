@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
+from qvrp.pricing.labeler import UNLIMITED, Labeler
+from qvrp.pricing.resources import Resources
 from qvrp.runtime.stop import Stop, TooHard
 from qvrp.search.node.capacity_cuts import CutGenerator
 from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.cutting import Cutter
 from qvrp.search.node.data import Node
 from qvrp.search.node.reduction import drop_forbidden_routes, reduce
-from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.node.relaxation import Relaxation, Tools
 from qvrp.search.node.samplers import Samplers
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
@@ -31,11 +33,20 @@ class NodeSolver:
         self._on_work = on_work
         self.tuning, self.clock = settings.tuning, observer.clock
         pricer, separator = (samplers.pricer, samplers.separator) if samplers else (None, None)
-        self.columns = ColumnGenerator(settings, pricer, observer.pricing, self.clock, stop)
-        self.cuts = CutGenerator(self.tuning, separator, observer.separation, self.clock, stop)
+        self.columns = ColumnGenerator(
+            settings, pricer, observer.tallies["pricing"], self.clock, stop
+        )
+        self.cuts = CutGenerator(
+            self.tuning, separator, observer.tallies["separation"], self.clock, stop
+        )
+        network = settings.network
+        resources = [Resources(network.pricing_problem(k)) for k in range(len(network.vehicles))]
+        labeler = Labeler(stop, settings.options.memory_limit, settings.threads)
+        self._tools = Tools(resources, labeler, self.clock, stop, self.advance)
 
     def relax(self, node: Node) -> Relaxation:
-        return Relaxation(node, self._settings, self._proof, self.clock, self._stop, self.advance)
+        self._tools.labeler.allowance = UNLIMITED
+        return Relaxation(node, self._settings, self._proof, self._tools)
 
     def advance(self, work: int) -> None:
         """Account for work done. Here a run reports its progress, and notices that it must end."""
@@ -53,7 +64,9 @@ class NodeSolver:
             try:
                 drop_forbidden_routes(relaxation)
                 self.columns.generate(relaxation, exactly=False)
-                if not relaxation.pruned and cutter.add_capacity_cuts():
+                if not relaxation.pruned and (
+                    cutter.enforce_resources() or cutter.add_capacity_cuts()
+                ):
                     continue
                 self.columns.generate(relaxation, exactly=True)
             except TooHard:
@@ -62,6 +75,8 @@ class NodeSolver:
             relaxation.offer_solution()
             if relaxation.pruned:
                 return
+            if cutter.enforce_resources():
+                continue
             enumerated = reduce(relaxation, self.tuning, self.clock)
             if not (enumerated or cutter.tighten() or improve(relaxation)):
                 return

@@ -1,71 +1,96 @@
 """The LP relaxation of one node while it is being worked on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qvrp.master.duals import lagrangian_bound, pricing_problem
 from qvrp.master.lp.choice import open_lp
 from qvrp.master.restricted import Contents, Master
+from qvrp.pricing.enumeration import reduced_costs
+from qvrp.pricing.graph import Space
 from qvrp.pricing.labeler import Labeler
-from qvrp.pricing.neighbourhoods import is_elementary
-from qvrp.problem import CutForm, PricingProblem, Route, SelectionProblem, SeparationProblem
-from qvrp.problem.arrays import Floats, arc_sums, canonical, to_routes, to_table
+from qvrp.pricing.resources import Resources
+from qvrp.problem import CutForm, PricingProblem, Route, SeparationProblem
+from qvrp.problem.arrays import Floats, to_routes
+from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.search.node.data import Node
 from qvrp.search.node.flows import whole_routes
 from qvrp.search.state.proof import Proof
+from qvrp.search.state.scale import Scale
 from qvrp.search.state.settings import Settings
 
 _KNOWN_ROUTES = 200
 
 
+class Certificate(NamedTuple):
+    """An exact pricing: its problem for each type, and the bound that goes with them."""
+
+    problems: list[PricingProblem]
+    bound: float
+
+    def reduced_costs(self, columns: Columns) -> Floats:
+        costs = np.empty(len(columns))
+        for problem in self.problems:
+            mine = columns.types == problem.vehicle
+            costs[mine] = reduced_costs(problem, columns.routes_of(problem.vehicle))
+        return costs
+
+    def cheapest(self, columns: Columns, wanted: int) -> Columns:
+        return columns[np.argsort(self.reduced_costs(columns), kind="stable")[:wanted]]
+
+
+class Tools(NamedTuple):
+    """What all relaxations of a run share. ``on_work`` hears of each LP, and may end the run."""
+
+    resources: Sequence[Resources]
+    labeler: Labeler
+    clock: Clock
+    stop: Stop
+    on_work: Callable[[int], None]
+
+
 class Relaxation:
-    """It prunes by the proof's incumbent, and tells the proof of its bounds and solutions.
+    """It prunes by the proof's cutoff, and tells the proof of its bounds and solutions."""
 
-    ``on_work`` hears of the work done after each LP, and may raise to end the run.
-    """
-
-    def __init__(
-        self,
-        node: Node,
-        settings: Settings,
-        proof: Proof,
-        clock: Clock,
-        stop: Stop,
-        on_work: Callable[[int], None],
-    ) -> None:
+    def __init__(self, node: Node, settings: Settings, proof: Proof, tools: Tools) -> None:
         self.node = node
-        self.instance = settings.instance
-        self.on_work = on_work
-        self._settings, self._proof, self._clock, self._stop = settings, proof, clock, stop
-        self.labeler = Labeler(stop, settings.options.memory_limit)
+        self.network = network = settings.network
+        self.labeler, self.on_work = tools.labeler, tools.on_work
+        self._settings, self._proof, self._tools = settings, proof, tools
+        level = max(proof.level, min(node.bound, proof.cutoff))
+        self._unit, self.tolerance = Scale.of(level, settings.instance.cost_unit, network.customers)
         self.master = self.new_master(node.contents)
-        # The last exact pricing: its problem, and the bound that goes with its reduced costs.
-        self.certificate: tuple[PricingProblem, float] | None = None
+        self.certificate: Certificate | None = None
 
-    def of(self, node: Node) -> "Relaxation":
-        """That of another node, within the same run."""
-        return Relaxation(node, self._settings, self._proof, self._clock, self._stop, self.on_work)
+    def of(self, node: Node, alone: bool = False) -> "Relaxation":
+        """That of another node. One that is ``alone`` can be worked on in another thread."""
+        tools, megabytes = self._tools, self._settings.options.memory_limit
+        if alone:
+            tools = tools._replace(
+                labeler=Labeler(tools.stop, -(-megabytes // self.labeler.threads))
+            )
+        return Relaxation(node, self._settings, self._proof, tools)
 
     def new_master(self, contents: Contents) -> Master:
-        settings = self._settings
         return Master(
-            self.instance,
+            self.network,
             contents,
-            lambda: open_lp(settings.options.lp, self._stop),
-            settings.lp_unit,
-            artificial_cost=1.5 * self.cutoff + 100 * settings.lp_unit,
+            lambda: open_lp(self._settings.options.lp, self._tools.stop),
+            self._unit,
+            artificial_cost=1.5 * self.cutoff + 100 * self._unit,
         )
 
     @property
     def cutoff(self) -> float:
-        return self._proof.incumbent.cutoff
+        return self._proof.cutoff
 
     @property
     def has_incumbent(self) -> bool:
-        return bool(self._proof.incumbent.routes)
+        return self._proof.incumbent.cost < np.inf
 
     @property
     def pruned(self) -> bool:
@@ -82,67 +107,60 @@ class Relaxation:
         return work
 
     def solve(self) -> None:
-        with self._clock.timing("master LP"):
+        with self._tools.clock.timing("master LP"):
             self.master.solve()
         self.on_work(self.take_work())
 
     def offer_solution(self) -> None:
         """If the master's solution is whole, it may be the new incumbent."""
-        self._proof.incumbent.offer(whole_routes(self.master))
+        self._proof.incumbent.offer_columns(whole_routes(self.master))
 
-    def pricing_problem(
+    def space(self, vehicle: int) -> Space:
+        node, resources = self.node, self._tools.resources[vehicle]
+        lowest = None if node.lowest is None else node.lowest[vehicle]
+        strict = node.strict or resources.others_bind
+        return Space(resources, node.neighbours, lowest, strict, float(node.middles[vehicle]))
+
+    def pricing_problems(
         self, duals: Floats | None = None, with_routes: bool = False
-    ) -> PricingProblem:
-        return pricing_problem(
-            self.instance,
-            self.master.rows,
-            self.master.duals if duals is None else duals,
-            self.node.allowed,
-            self._settings.tolerance,
-            self._known_routes() if with_routes else (),
-        )
+    ) -> list[PricingProblem]:
+        """One for each vehicle type that can still leave its depot."""
+        return [
+            pricing_problem(
+                self.network,
+                vehicle,
+                self.master.rows,
+                self.master.duals if duals is None else duals,
+                allowed,
+                tolerance=self.tolerance,
+                known_routes=self._known_routes(vehicle) if with_routes else (),
+            )
+            for vehicle, allowed in enumerate(self.node.allowed)
+            if allowed[0].any()
+        ]
 
-    def prove(self, problem: PricingProblem, duals: Floats, floor: float) -> None:
-        """Draw the bound from a pricing that ran to its end."""
-        bound = lagrangian_bound(self.instance, self.master.rows, duals, floor)
-        self.certificate = (problem, bound)
+    def prove(self, problems: list[PricingProblem], duals: Floats, floors: list[float]) -> None:
+        """Draw the bound from pricings that all ran to their end."""
+        by_type = np.zeros(len(self.network.vehicles))
+        by_type[[problem.vehicle for problem in problems]] = floors
+        bound = lagrangian_bound(self.network, self.master.rows, duals, by_type.tolist())
+        self.certificate = Certificate(problems, bound)
+        self.raise_bound(bound)
+
+    def raise_bound(self, bound: float) -> None:
         self.node.bound = max(self.node.bound, bound)
         self._proof.raise_bound(self.node.bound)
 
     def separation_problem(self, form: CutForm) -> SeparationProblem:
-        table, values = self.master.support()
-        return SeparationProblem(
-            routes=tuple(to_routes(table)),
-            values=values,
-            demands=self.instance.loads,
-            capacity=self.instance.load_limit,
-            form=form,
-        )
+        columns, values = self.master.support()
+        routes = tuple(to_routes(columns.table))
+        return SeparationProblem(routes=routes, values=values, form=form, **self.network.loading)
 
-    def selection_problem(self) -> SelectionProblem:
-        """The master's elementary routes and those of the incumbent."""
-        master, instance = self.master, self.instance
-        listed = zip(to_routes(master.table), master.values.tolist(), strict=True)
-        values = {canonical(r, instance.symmetric): x for r, x in listed if is_elementary(r)}
-        known = [canonical(route, instance.symmetric) for route in self._proof.incumbent.routes]
-        values = dict.fromkeys(known, 0.0) | values
-        routes, most = tuple(values), instance.vehicles or instance.customers
-        return SelectionProblem(
-            routes=routes,
-            vehicles=np.zeros(len(routes)),
-            costs=arc_sums(instance.distances, to_table(routes)),
-            values=list(values.values()),
-            reduced_costs=self.pricing_problem().reduced_costs(routes),
-            customers=instance.customers,
-            counts=(most,),
-            least_routes=instance.min_vehicles,
-            most_routes=most,
-            known=tuple(range(len(known))),
-        )
-
-    def _known_routes(self) -> tuple[Route, ...]:
+    def _known_routes(self, vehicle: int) -> tuple[Route, ...]:
+        """Another type's route is a good one to start from too, if this type can drive it."""
         master = self.master
-        costs = np.maximum(master.reduced_costs(), self._settings.tolerance)
-        order = np.lexsort((-master.values, costs))
-        elementary = master.matrix[order, : self.instance.customers].max(axis=1) <= 1
-        return tuple(to_routes(master.table[order[elementary][:_KNOWN_ROUTES]]))
+        costs = np.maximum(master.reduced_costs(), self.tolerance)
+        order = np.lexsort((-master.values, master.columns.types != vehicle, costs))
+        table = master.columns.table[order[master.elementary[order]][: 2 * _KNOWN_ROUTES]]
+        routes = to_routes(table[self.network.feasible(table, vehicle)])
+        return tuple(dict.fromkeys(routes))[:_KNOWN_ROUTES]

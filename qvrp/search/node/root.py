@@ -1,5 +1,12 @@
-"""The node that a solve begins with."""
+"""The node that a search begins with."""
 
+import numpy as np
+
+from qvrp.master.restricted import Contents
+from qvrp.master.rows import Rows
+from qvrp.pricing.neighbourhoods import nearest
+from qvrp.problem.columns import Columns
+from qvrp.problem.network import Network
 from qvrp.search.node.data import Node
 from qvrp.search.state.first_bounds import fewest_routes, radial_prices
 from qvrp.search.state.proof import Proof
@@ -7,12 +14,47 @@ from qvrp.search.state.settings import Settings
 
 
 def root_node(settings: Settings, proof: Proof) -> Node:
-    instance, tuning = settings.instance, settings.tuning
+    """That of a solve: it knows the incumbent and the first bounds."""
+    network, tuning = settings.network, settings.tuning
     # CP-SAT prices elementary routes, so the heuristics before it must not bring in others.
     elementary = settings.options.exact_pricer == "cpsat"
-    neighbourhood = instance.customers if elementary else tuning.first_neighbours
-    least_routes = fewest_routes(instance) if tuning.capacity_cuts else instance.min_vehicles
-    node = Node.root(instance, neighbourhood, least_routes, proof.incumbent.routes)
-    node.contents = node.contents._replace(duals=radial_prices(instance))
-    node.bound = proof.lower_bound
+    neighbourhood = network.customers if elementary else tuning.first_neighbours
+    least_routes = fewest_routes(network) if tuning.capacity_cuts else network.least_routes
+    node = bare_root(network, proof.horizon, neighbourhood, least_routes)
+    known = proof.incumbent.columns
+    known = known[
+        (known.table[:, min(2, known.table.shape[1] - 1)] > 0)
+        & (network.costs(known) < proof.horizon)
+    ]
+    columns = Columns.stack([node.contents.columns, known])
+    node.contents = node.contents._replace(columns=columns, duals=radial_prices(network))
+    node.bound, node.strict = proof.lower_bound, elementary or not tuning.relax_resources
     return node
+
+
+def bare_root(
+    network: Network, horizon: float, neighbourhood: int = 1, least_routes: int | None = None
+) -> Node:
+    """The master has the fleet's rows, and the single-customer routes under the horizon."""
+    nodes, types = network.customers + 1, len(network.vehicles)
+    least = network.least_routes if least_routes is None else least_routes
+    counts = np.array([vehicle.count for vehicle in network.vehicles])
+    scarce = (counts > 0) & (counts < network.most_routes)
+    rows = [
+        Rows.route_counts(nodes, [[1]], least, at_least=True)[: least > 0],
+        Rows.route_counts(nodes, [[1]], network.most_routes, at_least=False)[
+            : int(
+                network.most_routes
+                < min(network.customers, counts[scarce].sum() if scarce.all() else nodes)
+            )
+        ],
+        Rows.route_counts(nodes, np.eye(types)[scarce], counts[scarce], at_least=False),
+    ]
+    singles = network.single_routes()
+    return Node(
+        Contents(Rows.stack(rows), singles[network.costs(singles) < horizon]),
+        allowed=np.array([v.costs < np.inf for v in network.vehicles])
+        & ~np.eye(nodes, dtype=np.bool_),
+        neighbours=nearest(network.cheapest, neighbourhood),
+        middles=np.full(types, 0.5),
+    )

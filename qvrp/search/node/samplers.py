@@ -1,5 +1,6 @@
-"""The sampled pricer and separator of a run, and how often they get their turn."""
+"""The sampled pricer, separator and selector of a run, and how often they get their turn."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from qvrp.problem.options import Options
 from qvrp.runtime.backend_access import open_backend
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Tally
+from qvrp.selection import Selector
 from qvrp.separation import Separator
 
 if TYPE_CHECKING:
@@ -23,39 +25,46 @@ class Samplers(ExitStack):
         self.options = options
         self.pricer: Pricer | None = None
         self.separator: Separator | None = None
-        self.pricing_backend: Backend | None = None
-        self.separation_backend: Backend | None = None
+        self.selector: Selector | None = None
+        self.backends: dict[str, Backend | None] = {}  # by subproblem
 
     def start(
-        self, instance: Instance, stop: Stop, pricing: Tally, separation: Tally, thrifty: bool
+        self, instance: Instance, tallies: Mapping[str, Tally], stop: Stop, solving: bool
     ) -> None:
+        """For `solve`, or else for `bound`, which selects nothing and spares no sampling."""
         options = self.options
-        for_pricing, for_separation = (
-            options.backend if spec is None else spec
-            for spec in (options.pricing_backend, options.separation_backend)
-        )
-        self.pricing_backend = self.separation_backend = self._open(for_pricing)
-        if for_separation != for_pricing:  # otherwise they share one, and with it one cap
-            self.separation_backend = self._open(for_separation)
-
-        if self.pricing_backend is not None:
+        self._open(["pricing", "separation", "selection"][: 2 + solving])
+        thrifty = solving
+        if (backend := self.backends["pricing"]) is not None:
             from qvrp.pricing.sampled import SampledPricer
 
-            pricer = SampledPricer(self.pricing_backend, options, pricing, stop, thrifty=thrifty)
+            pricer = SampledPricer(backend, options, tallies["pricing"], stop, thrifty=thrifty)
             pricer.check_fits(instance)
             self.pricer = pricer
-        if self.separation_backend is not None and (thrifty or options.cuts != "none"):
+        backend = self.backends["separation"]
+        if backend is not None and (solving or options.cuts != "none"):
             from qvrp.separation.sampled import SampledSeparator
 
-            self.separator = SampledSeparator(
-                self.separation_backend, options, separation, stop, thrifty=thrifty
-            )
+            tally = tallies["separation"]
+            self.separator = SampledSeparator(backend, options, tally, stop, thrifty=thrifty)
+        if (backend := self.backends.get("selection")) is not None:
+            from qvrp.selection.sampled import SampledSelector
 
-    def _open(self, spec: Any) -> "Backend | None":
-        backend = open_backend(spec)
-        if backend is not None and isinstance(spec, str):
-            self.callback(backend.close)
-        return backend
+            tally = tallies["selection"]
+            self.selector = SampledSelector(backend, options, tally, stop, thrifty=thrifty)
+
+    def _open(self, tasks: list[str]) -> None:
+        """Subproblems with the same back end share one, and with it one cap."""
+        specs: list[Any] = []
+        for task in tasks:
+            own = getattr(self.options, f"{task}_backend")
+            specs.append(spec := self.options.backend if own is None else own)
+            if (first := tasks[specs.index(spec)]) != task:
+                self.backends[task] = self.backends[first]
+                continue
+            backend = self.backends[task] = open_backend(spec)
+            if backend is not None and isinstance(spec, str):
+                self.callback(backend.close)
 
 
 class Turns:

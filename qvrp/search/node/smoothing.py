@@ -6,6 +6,7 @@ that it will need in the end.
 
 from qvrp.master.restricted import Master
 from qvrp.problem.arrays import Floats
+from qvrp.problem.columns import Columns
 
 
 class Smoother:
@@ -26,9 +27,10 @@ class Smoother:
         mixed: Floats = weight * self._centre + (1 - weight) * self._master.duals
         return mixed
 
-    def learn(self, duals: Floats, least_reduced_cost: float, missed: bool) -> None:
+    def learn(self, duals: Floats, found: Columns, missed: bool) -> None:
         """Duals are judged by their Lagrangian value. That is an estimate, and never a bound."""
         routes = self._master.values.sum()
+        least_reduced_cost = self._master.reduced_costs(found, duals).min(initial=0.0)
         merit = self._master.dual_value(duals) + routes * least_reduced_cost
         if merit > self._merit:
             self._centre, self._merit = duals, merit

@@ -1,7 +1,6 @@
 """A node as named arrays, and as a file that runs no code when it is read."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import IO, Any
 
 import numpy as np
@@ -9,27 +8,32 @@ import numpy as np
 from qvrp.master.lp.interface import Basis
 from qvrp.master.restricted import Contents
 from qvrp.master.rows import Rows
+from qvrp.problem.columns import Columns
 from qvrp.search.node.data import Node
+
+_PARTS: dict[str, Any] = {"rows": Rows, "columns": Columns, "basis": Basis, "pool": Columns}
 
 
 def to_arrays(node: Node) -> dict[str, Any]:
     """What is None is left out."""
-    rows, table, basis, duals = node.contents
-    named = vars(node) | {"contents": None, "table": table, "duals": duals}
-    named |= {f"rows.{name}": column for name, column in vars(rows).items()}
-    if basis is not None:
-        named |= {f"basis.{name}": flags for name, flags in basis._asdict().items()}
+    named = vars(node) | node.contents._asdict()
+    for name in _PARTS:
+        if (part := named.pop(name)) is not None:
+            named |= {f"{name}.{field}": getattr(part, field) for field in _fields(type(part))}
+    del named["contents"]
     return {name: np.asarray(value) for name, value in named.items() if value is not None}
 
 
 def from_arrays(arrays: Mapping[str, Any]) -> Node:
-    rows = Rows(*(arrays[f"rows.{field.name}"] for field in fields(Rows)))
-    basis = None
-    if "basis.rows" in arrays:
-        basis = Basis._make(arrays[f"basis.{name}"] for name in Basis._fields)
-    own = {field.name: arrays[field.name] for field in fields(Node) if field.name in arrays}
-    plain = {name: array if array.ndim else array.item() for name, array in own.items()}
-    return Node(Contents(rows, arrays["table"], basis, arrays["duals"]), **plain)
+    named = {name: x if x.ndim else x.item() for name, x in arrays.items() if "." not in name}
+    for name, kind in _PARTS.items():
+        keys = [f"{name}.{field}" for field in _fields(kind)]
+        named[name] = kind(*(arrays[key] for key in keys)) if keys[0] in arrays else None
+    return Node(Contents._make(map(named.pop, Contents._fields)), **named)
+
+
+def _fields(kind: Any) -> list[str]:
+    return list(kind.__annotations__)
 
 
 def write_node(node: Node, file: IO[bytes]) -> None:

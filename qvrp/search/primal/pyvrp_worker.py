@@ -1,7 +1,8 @@
 """PyVRP's iterated local search, in a process of its own.
 
 It reads one pickled job, and writes a line of JSON for each better solution and for every so many
-iterations: the iteration, and the routes or null. It imports nothing from qvrp, to start quickly.
+iterations: the iteration, and the routes with their vehicle types or null. It imports nothing from
+qvrp, to start quickly.
 """
 
 import json
@@ -15,53 +16,57 @@ import pyvrp
 from pyvrp.search import NeighbourhoodParams
 from pyvrp.stop import MaxIterations
 
-_HEARTBEAT = 100
+_HEARTBEAT = 50
 
 
 class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
-    def __init__(self) -> None:
+    def __init__(self, nodes: list[int], types: list[int]) -> None:
         self.iteration = 0
         self.cost = float("inf")
+        self._nodes, self._types = nodes, types
 
     def on_start(self, ils: Any) -> None:
         self.on_best(ils.initial_solution)
 
     def on_best(self, best: pyvrp.Solution) -> None:
-        if best.is_feasible() and best.distance() < self.cost:
-            self.cost = best.distance()
-            self._write([[s.idx + 1 for s in route if s.is_client()] for route in best.routes()])
+        if (
+            best.is_feasible()
+            and (cost := best.distance_cost() + best.fixed_vehicle_cost()) < self.cost
+        ):
+            self.cost = cost
+            routes = [
+                [self._nodes[s.idx] for s in route if s.is_client()] for route in best.routes()
+            ]
+            self._write([routes, [self._types[route.vehicle_type()] for route in best.routes()]])
 
     def on_iteration(self, *_: Any, **__: Any) -> None:
         self.iteration += 1
         if self.iteration % _HEARTBEAT == 0:
             self._write(None)
 
-    def _write(self, routes: list[list[int]] | None) -> None:
-        sys.stdout.write(json.dumps([self.iteration, routes]) + "\n")
+    def _write(self, solution: Any) -> None:
+        sys.stdout.write(json.dumps([self.iteration, solution]) + "\n")
         sys.stdout.flush()
 
 
-def _search(
-    distances: Any,
-    loads: np.ndarray,
-    capacity: int,
-    vehicles: int,
-    seed: int,
-    runs: list[int],
-) -> None:
-    nodes = range(len(loads))
+def _search(job: dict[str, Any], seed: int, runs: list[int]) -> None:
+    distances, durations = job["distances"], job["durations"]
     data = pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in nodes],
-        [pyvrp.Client(node, [int(loads[node])]) for node in nodes[1:]],
-        [pyvrp.Depot(0)],
-        [pyvrp.VehicleType(vehicles, [capacity])],
+        [pyvrp.Location(0, 0) for _ in distances],
+        [pyvrp.Client(**client) for client in job["clients"]],
+        [pyvrp.Depot(**depot) for depot in job["depots"]],
+        [pyvrp.VehicleType(**vehicle) for vehicle in job["vehicles"].values()],
         [distances],
-        [np.zeros_like(distances)],
+        [np.zeros_like(distances) if durations is None else durations],
     )
     # The penalty for overload starts at half its maximum, and by default takes tens of thousands
     # of iterations to come down to where the search can cross infeasible solutions.
-    natural = max(distances[0].mean(), 1.0) / max(loads.mean(), 1.0)
-    reporter, highest = _Reporter(), 4 * natural
+    trip = float(np.median(distances[0, 1:]))
+    dearest = max(v.unit_distance_cost * trip + v.fixed_cost for v in data.vehicle_types())
+    load = np.mean([client["delivery"] for client in job["clients"]])
+    natural = max(dearest, 1.0) / max(load, trip / 10, 1.0)
+    reporter = _Reporter([client["location"] for client in job["clients"]], list(job["vehicles"]))
+    highest = 4 * natural
     for run, iterations in enumerate(runs):
         if run and reporter.cost == float("inf"):  # a tight fleet needs a sterner penalty
             highest *= 20
@@ -82,4 +87,4 @@ def _search(
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    _search(**pickle.load(sys.stdin.buffer))
+    _search(*pickle.load(sys.stdin.buffer))

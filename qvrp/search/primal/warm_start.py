@@ -15,16 +15,14 @@ from collections import deque
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from qvrp.problem import Instance, Route
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
+from qvrp.search.primal.pyvrp_job import pyvrp_job
 from qvrp.search.state.incumbent import Incumbent
-
-_RESOLUTION = 10**5  # PyVRP takes whole numbers; this is what a trip from the depot becomes
 
 # PyVRP's pace: this many iterations for each customer come before the first LP, and then one for
 # every so much work of the solver. It is a little slower than PyVRP is, so the solver seldom waits.
@@ -37,7 +35,7 @@ class WarmStart:
         self._incumbent, self._instance, self._clock = incumbent, incumbent.instance, clock
         self._work = 0
         self._stop = stop
-        self._found: deque[tuple[int, list[Route]]] = deque()
+        self._found: deque[tuple[int, list[list[int]], list[int]]] = deque()
         self._reached: float = -1
         self._news = threading.Condition()
         self._closed = False
@@ -58,17 +56,20 @@ class WarmStart:
         pace = _WORK_PER_ITERATION * (1 + customers / 200)
         due = min(_HEAD_START * customers, 1000) + self._work / pace
         with self._clock.timing("warm start"):
-            self._incumbent.offer(self.found_by(due))
+            self.deliver(due)
 
-    def found_by(self, iteration: float, wait: bool = True) -> list[Route] | None:
-        """The best solution up to an iteration, unless it was handed out before."""
-        routes = None
+    def deliver(self, iteration: float, wait: bool = True) -> None:
+        """Offer the best solution up to an iteration, unless it was offered before."""
+        due = []
         with self._news:
             while wait and self._reached <= iteration and not self._stop():
                 self._news.wait(0.05)
             while self._found and self._found[0][0] <= iteration:
-                routes = self._found.popleft()[1]
-        return routes and _split(self._instance, routes)
+                due.append(self._found.popleft())
+        # PyVRP knows no limit on all types together, so its best may not be a solution.
+        for _, routes, vehicles in reversed(due[-3:]):
+            if self._incumbent.offer(*_split(self._instance, list(map(tuple, routes)), vehicles)):
+                return
 
     def close(self) -> None:
         self._closed = True
@@ -80,13 +81,15 @@ class WarmStart:
         assert requests is not None and replies is not None
         with suppress(OSError, ValueError), replies:  # it may be killed in mid-sentence
             with requests:
-                pickle.dump(_job(self._instance, seed), requests, protocol=5)
+                first = min(self._instance.customers**2 // 4 + 1, 20_000)
+                runs = [first * length for length in (1, 1, 2, 2, 4, 4, 8, 16)]
+                pickle.dump((pyvrp_job(self._instance), seed, runs), requests, protocol=5)
             for line in replies:
-                iteration, routes = json.loads(line)
+                iteration, solution = json.loads(line)
                 with self._news:
                     self._reached = iteration
-                    if routes:
-                        self._found.append((iteration, [tuple(route) for route in routes]))
+                    if solution:
+                        self._found.append((iteration, *solution))
                     self._news.notify_all()
         if self._process.wait() and not self._closed:
             logging.getLogger("qvrp").warning("PyVRP failed; the search goes on without it.")
@@ -95,32 +98,21 @@ class WarmStart:
             self._news.notify_all()
 
 
-def _job(instance: Instance, seed: int) -> dict[str, Any]:
-    customers = instance.customers
-    typical = float(np.median(instance.distances[0, 1:])) or float(instance.distances.max()) or 1.0
-    distances = np.minimum(instance.distances * (_RESOLUTION / typical), 1e4 * _RESOLUTION)
-    shrink = -(-instance.load_limit // 10**9)  # loads round up, so that solutions stay feasible
-    capacity = instance.load_limit // shrink
-    enough = 2 * int(instance.loads.sum()) // instance.load_limit + 3
-    first = min(customers**2 // 4 + 1, 20_000)
-    return {
-        "distances": np.rint(distances, out=distances).astype(np.int64),
-        "loads": np.minimum(-(-instance.loads // shrink), capacity),
-        "capacity": capacity,
-        "vehicles": min(instance.vehicles or enough, customers),
-        "seed": seed,
-        "runs": [first * length for length in (1, 1, 2, 2, 4, 4, 8, 16)],
-    }
-
-
-def _split(instance: Instance, routes: list[Route]) -> list[Route]:
+def _split(
+    instance: Instance, routes: list[Route], vehicles: list[int]
+) -> tuple[list[Route], list[int]]:
     """PyVRP knows no least number of routes, so cut routes in two where that costs least."""
-    distances = instance.distances
+    distances, depots = instance.distances, [vehicle.depot for vehicle in instance.vehicle_types]
     while len(routes) < instance.min_vehicles:
         _, index, place = min(
-            (distances[tail, 0] + distances[0, head] - distances[tail, head], index, place)
-            for index, route in enumerate(routes)
-            for place, (tail, head) in enumerate(pairwise(route), 1)
+            (
+                distances[a, depots[k]] + distances[depots[k], b] - min(distances[a, b], 1e300),
+                index,
+                place,
+            )
+            for index, (route, k) in enumerate(zip(routes, vehicles, strict=True))
+            for place, (a, b) in enumerate(pairwise(route), 1)
         )
         routes[index : index + 1] = [routes[index][:place], routes[index][place:]]
-    return routes
+        vehicles.insert(index, vehicles[index])
+    return routes, vehicles

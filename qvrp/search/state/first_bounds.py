@@ -2,68 +2,54 @@
 
 import numpy as np
 
-from qvrp.problem import Instance
+from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Floats
+from qvrp.problem.network import Network, Vehicle
+from qvrp.problem.tightening import shortest_paths
+from qvrp.runtime.tolerances import FLOAT_ERROR
 
 
-def fewest_routes(instance: Instance) -> int:
-    by_load = -(-int(instance.loads.sum()) // instance.load_limit)
-    return max(1, by_load, _large_customers(instance), instance.min_vehicles)
+def fewest_routes(network: Network) -> int:
+    demand = SeparationProblem(routes=(), values=(), **network.loading)
+    by_load = int(demand.vehicles_needed(np.arange(network.customers + 1)[None] > 0)[0])
+    return max(1, by_load, large_customers(network), network.least_routes)
 
 
-def _large_customers(instance: Instance) -> int:
-    return int((2 * instance.loads > instance.load_limit).sum())
+def large_customers(network: Network) -> int:
+    """No two of them share a vehicle."""
+    return int((2 * network.loads > network.capacity).sum())
 
 
-def plain_infeasibility(instance: Instance) -> str | None:
-    """Why there is no solution, if counting shows it."""
-    if instance.min_vehicles > instance.customers:
-        return (
-            f"at least {instance.min_vehicles} routes are required, "
-            f"but there are only {instance.customers} customers"
-        )
-    vehicles = instance.vehicles
-    if vehicles is None:
-        return None
-    fleet = f"{vehicles} vehicle{'s' * (vehicles > 1)} of capacity {instance.capacity:.15g}"
-    if int(instance.loads.sum()) > vehicles * instance.load_limit:
-        return f"the total demand of {instance.demands.sum():.15g} is more than {fleet} can carry"
-    if (large := _large_customers(instance)) > vehicles:
-        return f"{large} customers each fill more than half a vehicle, too many for {fleet}"
-    return None
-
-
-def simple_bound(instance: Instance) -> float:
-    """The better of two bounds that need no triangle inequality.
+def simple_bound(network: Network) -> float:
+    """The better of two bounds that need no triangle inequality; infinite if they show no solution.
 
     Every customer and every route's end is entered by some arc; and the radial prices add up.
     """
-    distances = instance.distances
+    costs = network.cheapest
     entering = sum(
         min(column[:node].min(), column[node + 1 :].min(initial=np.inf))
-        for node, column in enumerate(distances.T[1:], 1)
+        for node, column in enumerate(costs.T[1:], 1)
     )
-    homeward = np.sort(distances[1:, 0])[: fewest_routes(instance)].sum()
-    return float(max(entering + homeward, radial_prices(instance).sum()))
+    homeward = np.sort(costs[1:, 0])[: fewest_routes(network)].sum()
+    bound = max(entering + homeward, radial_prices(network).sum())
+    return float(bound * (1 - 4 * FLOAT_ERROR * len(costs)))
 
 
-def radial_prices(instance: Instance) -> Floats:
-    """Prices of the customers that no route can undercut.
+def radial_prices(network: Network) -> Floats:
+    """Prices of the customers that no route can undercut; infinite where none can go.
 
-    A route is at least as long as the shortest round trip to any of its customers, so also as
+    A route costs at least as much as the cheapest round trip to any of its customers, so also as
     their mean weighted by demand.
     """
-    outward = _shortest_paths(instance.distances)
-    homeward = outward if instance.symmetric else _shortest_paths(instance.distances.T)
-    prices: Floats = (outward + homeward) * instance.loads / instance.load_limit
-    return prices[1:]
+    prices = np.full(network.customers, np.inf)
+    for vehicle in network.vehicles:
+        trips, shares = round_trips(vehicle), network.loads[1:] / vehicle.capacity
+        served = trips < np.inf
+        prices[served] = np.minimum(prices[served], trips[served] * shares[served])
+    return prices
 
 
-def _shortest_paths(distances: Floats) -> Floats:
-    """From the depot, by Dijkstra's method on the dense matrix."""
-    reached, waiting = distances[0].copy(), np.ones(len(distances), np.bool_)
-    for _ in range(len(distances)):
-        node = np.where(waiting, reached, np.inf).argmin()
-        waiting[node] = False
-        np.minimum(reached, reached[node] + distances[node], out=reached)
-    return np.asarray(reached)
+def round_trips(vehicle: Vehicle) -> Floats:
+    outward = shortest_paths(vehicle.costs)
+    homeward = outward if vehicle.symmetric else shortest_paths(vehicle.costs.T)
+    return (outward + homeward)[1:]

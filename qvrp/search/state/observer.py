@@ -17,7 +17,7 @@ _PROGRESS_SECONDS = 0.25
 class Observer:
     def __init__(self, proof: Proof, on_progress: OnProgress = None) -> None:
         self.clock = Clock()
-        self.pricing, self.separation = Tally(), Tally()
+        self.tallies = {task: Tally() for task in ("pricing", "separation", "selection")}
         self.history: list[Progress] = []
         self._proof = proof
         self._on_progress = on_progress
@@ -26,9 +26,9 @@ class Observer:
 
     def snapshot(self) -> Progress:
         proof, incumbent = self._proof, self._proof.incumbent
-        cost, routes = incumbent.best
+        cost, routes, vehicles = incumbent.best
         bound = proof.lower_bound
-        bound = incumbent.rounded(bound) if routes else min(bound, incumbent.cutoff)
+        bound = min(incumbent.rounded(bound), cost) if routes else min(bound, incumbent.cutoff)
         return Progress(
             seconds=self.clock.seconds,
             lower_bound=bound,
@@ -37,6 +37,7 @@ class Observer:
             nodes=proof.nodes,
             open_nodes=proof.open_nodes,
             routes=routes or None,
+            route_vehicles=vehicles or None,
         )
 
     def report(self, new_incumbent: bool = False, last: bool = False) -> None:
@@ -48,7 +49,9 @@ class Observer:
             if not (new_incumbent or last or due):
                 return
             progress = self.snapshot()
-            self.history.append(progress.model_copy(update={"routes": None}))
+            self.history.append(
+                progress.model_copy(update={"routes": None, "route_vehicles": None})
+            )
             if self._on_progress is not None:
                 self._on_progress(progress if new_incumbent else self.history[-1])
             if last:

@@ -3,15 +3,19 @@
 Work is counted in comparisons of labels, a few nanoseconds each, and never read off a clock.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 from qvrp.problem import CutForm
+from qvrp.problem.options import Options
 
 
 @dataclass(frozen=True)
 class Tuning:
     warm_start: bool = True
-    heuristic_pricing: bool = True
+    # From the cheapest up: the labels kept in a bucket, and the arcs at a customer.
+    heuristic_pricing: tuple[tuple[int, int], ...] = ((2, 12), (12, 24))
+    relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
     smoothing: float = 0.85
     routes_per_call: int = 60
     columns_per_row: int = 5  # the master drops idle columns past this many
@@ -20,13 +24,16 @@ class Tuning:
     most_neighbours: int = 14
 
     capacity_cuts: bool = True
+    cut_heuristics: bool = True  # or else the sampler alone finds them
     cut_form: CutForm = "edge"
     capacity_cuts_per_round: int = 30
-    subset_row_cuts: bool = True
-    subset_rows_per_round: int = 60
+    rank_1_cuts: bool = True
+    rank_1_per_round: int = 60
+    finer_steps: bool = True  # thirds, quarters and fifths beside halves
+    cut_memory: Literal["auto", "nodes", "edges"] = "auto"
     least_progress: float = 0.02  # share of the gap; rounds that close less are tailing off
     tailing_rounds: int = 2
-    comfortable_work: int = 250_000_000  # no more subset-row cuts once pricing takes this much
+    comfortable_work: int = 250_000_000  # no more rank-1 cuts once pricing takes this much
     rollback_work: int = 1_000_000_000  # and the last round is undone if it takes this much
     bounded_from_work: int = 5_000_000  # completion bounds pay from here on
 
@@ -40,3 +47,23 @@ class Tuning:
 
     sampler_rounds: int = 20  # granted at the start
     sampler_share: float = 0.03  # of all later rounds
+
+    def under(self, options: Options) -> Self:
+        """Without the devices that the options rule out."""
+        tuning = self
+        if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for proofs
+            tuning = replace(tuning, arc_fixing=False, diving_steps=0)
+        if options.exact_pricer == "cpsat" or options.pricing_model not in ("auto", "moves"):
+            tuning = replace(tuning, finer_steps=False, cut_memory="nodes")  # all that they model
+        if options.heuristics == "off":
+            tuning = replace(
+                tuning,
+                warm_start=False,
+                heuristic_pricing=(),
+                cut_heuristics=False,
+                rank_1_cuts=False,
+                diving_steps=0,
+                priced_candidates=1,
+                sampler_share=1.0,
+            )
+        return tuning

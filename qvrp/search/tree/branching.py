@@ -1,11 +1,10 @@
-"""What to branch on: how often vehicles enter a set of customers.
+"""What to branch on: edges, entries into customer sets, route counts and a customer's vehicle type.
 
-A pair of customers is entered once if the edge between them is used and twice if not, and the set
-of all customers once for each route. So edges and the route count are sets like any other. Once
-all edges are whole, the flow is a set of paths from the depot, and with asymmetric costs each is
-driven in its cheaper direction.
+Each is a row whose value is whole in any solution. Once all edges and types are whole, the flow is
+a set of paths from the depots, and each is driven in its cheaper feasible direction.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,68 +12,82 @@ import numpy as np
 
 from qvrp.master.restricted import Master
 from qvrp.master.rows import Kind, Rows
-from qvrp.problem import Route
-from qvrp.problem.arrays import Bools, Floats, count_entries
+from qvrp.problem.arrays import Bools, Floats, to_routes
+from qvrp.problem.columns import Columns
+from qvrp.problem.network import Network
 from qvrp.runtime.tolerances import INTEGRALITY
-from qvrp.search.node.flows import edge_flows
+from qvrp.search.node.flows import edge_flows, type_shares
 
 
 class Candidates(NamedTuple):
-    sets: Bools
-    entries: Floats  # in the master's solution; fractional
+    rows: Rows
+    values: Floats  # in the master's solution; fractional
+
+    def decisions(self, index: int) -> tuple[Rows, Rows]:
+        return decisions(self.rows[index : index + 1], float(self.values[index]))
+
+    def key(self, index: int) -> bytes:
+        return b"".join(x[index].tobytes() for x in (self.rows.sets, self.rows.weights))
 
 
 def candidates(master: Master) -> Candidates:
-    """Fractional edges, the route count, and the sets of capacity cuts and of clusters."""
-    flows = edge_flows(master)
-    nodes = len(flows)
-    edges = np.argwhere(np.triu(flows[1:, 1:] > 0)) + 1
+    network, flows = master.network, edge_flows(master)
+    nodes, types = len(flows), len(network.vehicles)
+    parts = [
+        edge_rows(np.argwhere(np.triu(flows[1:, 1:] > 0)) + 1, nodes),
+        Rows.route_counts(nodes, _fleets(network), 0, at_least=True),
+        Rows.of(Kind.INSIDE, network.clusters, 0, at_least=True, is_cut=False),
+    ]
+    if types > 1:
+        parts.append(_type_rows(*np.nonzero(type_shares(master)), types, nodes))
+    rows, (columns, shares) = Rows.stack(parts), master.support()
+    values = shares @ rows.coefficients(columns)
+    fractional = np.abs(values - np.rint(values)) > INTEGRALITY / 2
+    return Candidates(rows[fractional], values[fractional])
+
+
+def edge_rows(edges: np.ndarray, nodes: int) -> Rows:
     pairs = np.zeros((len(edges), nodes), np.bool_)
     np.put_along_axis(pairs, edges, True, axis=1)
-    everyone = np.arange(nodes)[None] > 0
-    sets = np.vstack([pairs, everyone, _clusters(master.instance.distances)])
-    table, values = master.support()
-    entries = values @ count_entries(table, sets)
-    fractional = np.abs(entries - np.rint(entries)) > INTEGRALITY / 2
-    return Candidates(sets[fractional], entries[fractional])
+    return Rows.of(Kind.INSIDE, pairs, 0, at_least=True, is_cut=False)
 
 
-def _clusters(distances: Floats) -> Bools:
-    """The groups of average linkage. Flow can dodge an edge within one, but not the group."""
-    nodes = len(distances)
-    apart = distances + distances.T
-    apart[0] = apart[:, 0] = np.inf
-    np.fill_diagonal(apart, np.inf)
-    groups, formed = np.eye(nodes, dtype=np.bool_), [np.zeros(nodes, np.bool_)]
-    for _ in range(nodes - 3):
-        one, other = divmod(int(apart.argmin()), nodes)
-        sizes = groups[one].sum(), groups[other].sum()
-        apart[one] = apart[:, one] = (sizes[0] * apart[one] + sizes[1] * apart[other]) / sum(sizes)
-        apart[other] = apart[:, other] = np.inf
-        groups[one] |= groups[other]
-        if sum(sizes) > 2:
-            formed.append(groups[one].copy())
-    return np.array(formed)
+def _type_rows(vehicles: np.ndarray, customers: np.ndarray, types: int, nodes: int) -> Rows:
+    sets, weights = customers[:, None] == np.arange(nodes), np.eye(types)[vehicles]
+    return Rows.of(Kind.ENTRIES, sets, 0, at_least=True, is_cut=False, weights=weights)
 
 
-def decisions(members: Bools, entries: float) -> tuple[Rows, Rows]:
-    fewer = int(entries)
-    return (
-        Rows.entries(members[None], fewer, at_least=False, is_cut=False),
-        Rows.entries(members[None], fewer + 1, at_least=True, is_cut=False),
+def _fleets(network: Network) -> Bools:
+    """The groups of types whose routes are counted: each alone, and all from each size up."""
+    sizes = np.array([vehicle.capacity for vehicle in network.vehicles])
+    return np.unique(
+        np.vstack([np.eye(len(sizes), dtype=np.bool_), sizes >= sizes[:, None]]), axis=0
     )
 
 
-def decisions_around(routes: list[Route], rows: Rows) -> tuple[Rows, ...]:
-    """Split a node whose solution is whole, but overloaded or not proved the best by the duals.
+def decisions(row: Rows, value: float) -> tuple[Rows, Rows]:
+    """The row's value is at least, or at most, the nearest whole number."""
+    return (
+        replace(row, sides=np.array([value // 1 + 1]), at_least=np.array([True])),
+        replace(row, sides=np.array([value // 1]), at_least=np.array([False])),
+    )
 
-    Fix its edges one by one. With all of them fixed, any other solution joins two of its routes.
+
+def decisions_around(solution: Columns, rows: Rows, allowed: Bools) -> tuple[Rows, ...]:
+    """Split a node whose solution is whole, but infeasible or not proved the best by the duals.
+
+    Fix its edges and types one by one. After that, any other solution joins two of its routes.
     """
-    nodes = rows.sets.shape[1]
+    types, nodes = allowed.shape[:2]
     used = (rows.kinds == Kind.INSIDE) & rows.at_least & (rows.sets.sum(axis=1) == 2)
     fixed = {tuple(np.flatnonzero(pair)) for pair in rows.sets[used & (rows.sides == 1)]}
-    for route in routes:
+    for route, vehicle in zip(to_routes(solution.table), solution.types, strict=True):
         for edge in pairwise(route):
             if tuple(sorted(edge)) not in fixed:
-                return decisions(np.isin(np.arange(nodes), edge), 1.5)
-    return decisions(np.arange(nodes) > 0, len(routes) - 0.5)[: len(routes) > 1]
+                return decisions(edge_rows(np.array([edge]), nodes), 0.5)
+        if allowed[:, route[0]].any(axis=1).sum() > 1:
+            return decisions(
+                _type_rows(np.array([vehicle]), np.array(route[:1]), types, nodes), 0.5
+            )
+    fewer = Rows.route_counts(nodes, [[1]], len(solution) - 1, at_least=False)
+    return (fewer,) if len(solution) > 1 else ()

@@ -5,18 +5,18 @@ from qvrp.search.node.columns import drop_idle_columns
 from qvrp.search.node.data import Node
 from qvrp.search.node.flows import whole_routes
 from qvrp.search.node.loop import NodeSolver
-from qvrp.search.primal.diving import Diver
+from qvrp.search.primal.improver import Improver
 from qvrp.search.tree.branching import decisions_around
 from qvrp.search.tree.pseudo_costs import PseudoCosts
 from qvrp.search.tree.strong_branching import branch
 
 
 def solve_node(
-    node: Node, solver: NodeSolver, diver: Diver, pseudo_costs: PseudoCosts
+    node: Node, solver: NodeSolver, improver: Improver, pseudo_costs: PseudoCosts
 ) -> list[Node]:
     """The nodes that take its place: none if it is pruned."""
     relaxation = solver.relax(node)
-    solver.price_and_cut(relaxation, diver.dive)
+    solver.price_and_cut(relaxation, improver.improve)
     master = relaxation.master
     if relaxation.pruned:
         return []
@@ -26,6 +26,8 @@ def solve_node(
     master.keep(rows=~(master.rows.is_cut & master.slack_rows()))
     node.contents = master.contents()
     if (routes := whole_routes(master)) is not None:
-        return [node.child(decision) for decision in decisions_around(routes, master.rows)]
+        return [
+            node.child(decision) for decision in decisions_around(routes, master.rows, node.allowed)
+        ]
     with solver.clock.timing("strong branching"):
-        return branch(relaxation, solver.columns, solver.tuning, pseudo_costs)
+        return branch(relaxation, solver.tuning, pseudo_costs)

@@ -7,10 +7,11 @@ import pytest
 
 from qvrp.problem.options import Options
 from qvrp.runtime.stop import Stop
+from qvrp.runtime.tally import Tally
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.node.root import root_node
 from qvrp.search.node.storage import read_node, to_arrays, write_node
-from qvrp.search.primal.diving import Diver
+from qvrp.search.primal.improver import Improver
 from qvrp.search.state.incumbent import Incumbent
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
@@ -32,8 +33,8 @@ def through_a_file(node):
 def solved(settings, node=None):
     proof = Proof(Incumbent(settings.instance))
     solver = NodeSolver(settings, proof, Observer(proof), Stop())
-    diver = Diver(solver.columns, settings.tuning, proof, solver.clock)
-    return solve_node(node or root_node(settings, proof), solver, diver, PseudoCosts())
+    improver = Improver(solver, proof, None, Tally())
+    return solve_node(node or root_node(settings, proof), solver, improver, PseudoCosts())
 
 
 @pytest.mark.parametrize("seed", range(3))

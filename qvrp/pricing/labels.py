@@ -1,0 +1,100 @@
+"""The labels of one direction, and the memory that they live in."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qvrp.pricing.kernels.layout import Candidates, Graph, Labels
+from qvrp.runtime.stop import TooHard
+
+_FIRST_SLOTS = 128  # labels at a node; the arrays widen when that is too few
+_CANDIDATES = 8  # for each slot of a node
+_STORES = 3  # that a labeler fills at once
+
+
+class LabelStore:
+    """One search after another uses the same buffers, since fresh memory is slow to touch."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget = budget // _STORES
+        self._buffers: dict[tuple[str, int], np.ndarray] = {}
+        self._slots = _FIRST_SLOTS
+        self.filled = 0  # buckets
+        self.labels: Labels
+        self._candidates: list[Candidates] = []
+
+    def begin(self, graph: Graph) -> None:
+        """Nothing but the empty path at the depot."""
+        self._slots = self._affordable(graph, self._slots, least=1)
+        self.filled, self.labels = 0, self._empty(graph)
+        labels = self.labels
+        labels.cost[0, 0] = labels.state[0, 0] = labels.block_least[0, 0] = labels.least[0] = 0
+        labels.level[0, 0], labels.uses[0, 0] = graph.axis.origin, graph.others.start
+        labels.blocks[0] = labels.block_start[0, 1] = labels.blocks_below[0, 1:] = 1
+
+    def widen(self, graph: Graph) -> None:
+        """More slots, and the labels as they were before the unfinished bucket was begun."""
+        old, self._buffers = self.labels, {}
+        self._slots = self._affordable(graph, 3 * self._slots, self._slots + 1)
+        labels = self._empty(graph)
+        for narrow, wide in zip(old, labels, strict=True):
+            wide[tuple(map(slice, narrow.shape))] = narrow
+        labels.blocks[1:] = labels.blocks_below[1:, self.filled]
+        self.labels = labels
+
+    def seal(self) -> None:
+        """Let the buckets that were not filled answer as empty ones."""
+        labels, filled = self.labels, self.filled
+        labels.blocks_below[:, filled + 1 :] = labels.blocks[:, None]
+        labels.least[:, filled:] = labels.least[:, filled - 1, None]
+
+    def candidates(self, threads: int) -> list[Candidates]:
+        """Room for each thread."""
+        size, uses, words = _CANDIDATES * self._slots, *(x.shape[2] for x in self.labels[2:4])
+        for thread in range(len(self._candidates), threads):
+            room = Candidates(
+                cost=self._array("cost", (size,), np.float64, thread),
+                level=self._array("level", (size,), np.float64, thread),
+                uses=self._array("uses", (size, uses), np.float64, thread),
+                state=self._array("state", (size, words), np.uint64, thread),
+                parent=self._array("parent", (size,), np.int64, thread),
+                order=self._array("order", (2, size), np.int32, thread),
+                counters=np.zeros(16, np.int64),  # long, so that threads share no cache line
+            )
+            self._candidates.append(room)
+        return self._candidates[:threads]
+
+    def _affordable(self, graph: Graph, slots: int, least: int) -> int:
+        label_bytes = 36 + 8 * (len(graph.memory.sticky) + len(graph.others.start))
+        slots = min(
+            slots, self._budget // (label_bytes * (len(graph.arcs.first) + 2 * _CANDIDATES))
+        )
+        if slots < least:
+            raise TooHard
+        return slots
+
+    def _empty(self, graph: Graph) -> Labels:
+        nodes, slots, buckets = len(graph.arcs.first) - 1, self._slots, graph.axis.buckets
+        self._candidates = []
+        block_start = self._array("block_start", (nodes, slots + 1), np.int32)
+        block_start[:, 0] = 0
+        return Labels(
+            cost=self._array("cost", (nodes, slots), np.float64),
+            level=self._array("level", (nodes, slots), np.float64),
+            uses=self._array("uses", (nodes, slots, len(graph.others.start)), np.float64),
+            state=self._array("state", (nodes, slots, len(graph.memory.sticky)), np.uint64),
+            parent=self._array("parent", (nodes, slots), np.int64),
+            blocks=np.zeros(nodes, np.int32),
+            block_start=block_start,
+            block_least=self._array("block_least", (nodes, slots), np.float64),
+            blocks_below=np.zeros((nodes, buckets + 1), np.int32),
+            least=np.full((nodes, buckets), np.inf),
+            fresh=np.zeros((nodes, 2), np.int32),
+        )
+
+    def _array(self, name: str, shape: tuple[int, ...], kind: type, thread: int = -1) -> Any:
+        size, key = math.prod(shape), (name, thread)
+        if key not in self._buffers or len(self._buffers[key]) < size:
+            self._buffers[key] = np.empty(size, kind)
+        return self._buffers[key][:size].reshape(shape)

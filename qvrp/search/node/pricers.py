@@ -1,0 +1,63 @@
+"""The classical pricers of a node. Each serves every vehicle type."""
+
+import numpy as np
+
+from qvrp.pricing import Priced, Pricer
+from qvrp.pricing.enumeration import PoolPricer
+from qvrp.pricing.labeling import NgPricer
+from qvrp.problem import PricingProblem
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.state.tuning import Tuning
+
+#: Exact labeling with less work than this is not worth a heuristic before it.
+CHEAP_WORK = 400_000
+
+
+def heuristic_pricers(relaxation: Relaxation, tuning: Tuning) -> list[Pricer]:
+    """From the cheapest up."""
+    node = relaxation.node
+    if node.pool is not None or 0 < node.pricing_work < CHEAP_WORK:
+        return []
+    wanted = _wanted(relaxation, tuning)
+    return [_Heuristic(relaxation, wanted, *effort) for effort in tuning.heuristic_pricing]
+
+
+def exact_pricer(relaxation: Relaxation, tuning: Tuning) -> Pricer:
+    return _Exact(relaxation, _wanted(relaxation, tuning), tuning.bounded_from_work)
+
+
+def _wanted(relaxation: Relaxation, tuning: Tuning) -> int:
+    return max(1, round(tuning.routes_per_call / len(relaxation.network.vehicles) ** 0.7))
+
+
+class _Heuristic:
+    def __init__(self, relaxation: Relaxation, wanted: int, labels: int, degree: int) -> None:
+        self._relaxation, self._effort = relaxation, (wanted, labels, degree)
+
+    def price(self, problem: PricingProblem) -> Priced:
+        space = self._relaxation.space(problem.vehicle)
+        return NgPricer(self._relaxation.labeler, space, *self._effort).price(problem)
+
+
+class _Exact:
+    """It notes its work on the node, where other devices look for it, and evens out the halves."""
+
+    def __init__(self, relaxation: Relaxation, wanted: int, bounded_from_work: int) -> None:
+        self._relaxation, self._wanted, self._bounded_from = relaxation, wanted, bounded_from_work
+        self._works: dict[int, int] = {}
+
+    def price(self, problem: PricingProblem) -> Priced:
+        node, labeler, vehicle = self._relaxation.node, self._relaxation.labeler, problem.vehicle
+        if node.pool is not None:
+            return PoolPricer(node.pool.routes_of(vehicle), self._wanted).price(problem)
+        before = labeler.work
+        bounded = len(problem.penalties) > 0 and node.pricing_work >= self._bounded_from
+        pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted, bounded=bounded)
+        priced = pricer.price(problem)
+        self._works[vehicle] = labeler.work - before + 1
+        node.pricing_work = sum(self._works.values())
+        node.middles = node.middles.copy()
+        node.middles[vehicle] = np.clip(
+            node.middles[vehicle] - 0.12 * (pricer.lean - 0.5), 0.1, 0.9
+        )
+        return priced

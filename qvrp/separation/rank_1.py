@@ -1,0 +1,125 @@
+"""Limited-memory rank-1 cuts (Jepsen et al. 2008; Pecin et al. 2017).
+
+Give each customer of a small set a fraction. The wholes that the routes collect, each rounded down,
+cannot pass the sum of all fractions, rounded down. With halves on an odd set, this is a subset-row
+cut. A cut remembers what is left over only while the route stays within its memory, which is just
+large enough for the routes that violate it now. That keeps labels comparable and pricing fast.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
+from qvrp.separation.rank_1_search import Visitors, improve_sets, remember
+
+MemoryForm = Literal["nodes", "edges", "full"]
+
+_LEAST_VIOLATION = 0.02
+_SEEDS = 200
+
+# The steps of each member and the steps in a whole: all that give facets on up to five rows.
+_HALVES = (((1, 1, 1, 1, 1), 2),)
+_FINER = (
+    ((2, 1, 1, 1), 3),
+    ((1, 1, 1, 1, 1), 3),
+    ((2, 2, 2, 1, 1), 3),
+    ((2, 2, 1, 1, 1), 4),
+    ((3, 1, 1, 1, 1), 4),
+    ((3, 3, 2, 2, 1), 4),
+    ((3, 2, 2, 1, 1), 5),
+)
+
+
+class Cuts(NamedTuple):
+    steps: NDArray[np.int8]  # [cut, node]
+    wholes: Ints
+
+    @property
+    def sides(self) -> Ints:
+        return np.asarray(self.steps.sum(axis=1) // self.wholes)
+
+
+def separate_rank_1(table: RouteTable, values: Floats, nodes: int, most: int, finer: bool) -> Cuts:
+    """Up to ``most`` violated cuts on three to five customers, or on one that a route revisits."""
+    visits = np.zeros((len(table), nodes), np.float32)
+    np.add.at(visits, (np.arange(len(table))[:, None], table), 1)
+    visits[:, 0] = 0
+    visited = np.minimum(visits, 1)
+    together = (visited.T * values.astype(np.float32)) @ visited
+    triples = _triples(visited, values.astype(np.float32), together)
+    singles = np.flatnonzero((visits > 1).any(axis=0))[:, None]
+    found = [_cuts(singles, (1,), 2, nodes), _cuts(triples, (1, 1, 1), 2, nodes)]
+
+    routes, stops = np.nonzero(table)
+    order = np.argsort(table[routes, stops], kind="stable")
+    first = np.searchsorted(table[routes, stops][order], np.arange(nodes + 1))
+    apart = (together <= 0.999) & ~np.eye(nodes, dtype=np.bool_)
+    visitors, seeds = (
+        Visitors(first, routes[order], values, apart),
+        triples[:: max(1, len(triples) // (2 * _SEEDS))][:_SEEDS],
+    )
+    for steps, whole in _HALVES + _FINER * finer:
+        members = np.zeros((len(seeds), len(steps)), np.int64)
+        members[:, :3] = np.take_along_axis(
+            seeds, (np.arange(len(seeds))[:, None] + range(3)) % 3, 1
+        )
+        sums = np.empty(len(seeds))
+        improve_sets(
+            visitors, np.array(steps), whole, members, np.zeros(len(table), np.int64), sums
+        )
+        violated = members.all(axis=1) & (sums > sum(steps) // whole + _LEAST_VIOLATION)
+        found.append(_cuts(members[violated], steps, whole, nodes))
+
+    cuts = Cuts(*map(np.concatenate, zip(*found, strict=True)))
+    wholes = np.floor((cuts.steps @ visits.T + 0.5) / cuts.wholes[:, None].astype(np.float32))
+    violations = wholes @ values - cuts.sides
+    # Larger sets and finer steps cost labeling more.
+    burdens = np.sqrt(np.maximum((cuts.steps > 0).sum(axis=1), 3) / 3) * (cuts.wholes / 2) ** 0.25
+    chosen = _spread(cuts.steps > 0, violations / burdens, most)
+    return Cuts(cuts.steps[chosen], cuts.wholes[chosen])
+
+
+def _cuts(members: Ints, steps: tuple[int, ...], whole: int, nodes: int) -> Cuts:
+    spread = np.zeros((len(members), nodes), np.int8)
+    np.put_along_axis(spread, members, np.array([steps], np.int8), axis=1)
+    return Cuts(spread, np.full(len(members), whole))
+
+
+def _triples(visited: np.ndarray, weights: np.ndarray, together: np.ndarray) -> Ints:
+    """The triples that most routes visit twice, by inclusion and exclusion, the best first."""
+    nodes = visited.shape[1]
+    # Customers that always travel together add nothing to a cut, and only crowd others out.
+    pairs = np.where((together > 0.999) | np.tri(nodes, dtype=np.bool_), -np.inf, together)
+    found, scores = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
+    for first in range(1, nodes - 2):
+        through = visited[:, first] > 0
+        rest = visited[through, first + 1 :]
+        with_first = pairs[first, first + 1 :]
+        score = pairs[first + 1 :, first + 1 :] + with_first + with_first[:, None]
+        score -= 2 * (rest.T * weights[through]) @ rest
+        second, third = np.nonzero(score > 0.85)
+        found.append(np.stack([second * 0 - 1, second, third], axis=1) + first + 1)
+        scores.append(score[second, third])
+    return np.concatenate(found)[np.argsort(-np.concatenate(scores), kind="stable")[: 10 * _SEEDS]]
+
+
+def _spread(sets: Bools, scores: Floats, most: int) -> list[int]:
+    """The best sets, each once, with no customer in too many of them."""
+    room = np.full(sets.shape[1], max(3, 6 * most // sets.shape[1]))
+    chosen: dict[bytes, int] = {}
+    for index in np.argsort(-scores, kind="stable").tolist():
+        if scores[index] < _LEAST_VIOLATION or len(chosen) == most:
+            break
+        if (key := sets[index].tobytes()) not in chosen and room[sets[index]].all():
+            room -= sets[index]
+            chosen[key] = index
+    return list(chosen.values())
+
+
+def least_memory(table: RouteTable, steps: NDArray[np.int8], whole: int, known: Bools) -> None:
+    """Grow ``known``, flags by edge or one row of flags by node, to suit the routes."""
+    members = steps > 0
+    known |= members & members[:, None] if len(known) > 1 else members
+    remember(table, steps, whole, known, np.empty((2, table.shape[1]), np.int64))

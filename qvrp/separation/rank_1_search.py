@@ -1,0 +1,126 @@
+"""Compiled searches for violated rank-1 cuts, and for the least memory that keeps them violated."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
+from qvrp.runtime.compiled import inlined, kernel
+
+_MOST_VISITS = 8  # of one route to one set, among which every choice of memory is tried
+
+
+class Visitors(NamedTuple):
+    """The routes in use, by customer. A route that returns to one is listed each time."""
+
+    first: Ints
+    route: Ints
+    values: Floats
+    apart: Bools  # [node, node]: customers that always travel together add nothing to a cut
+
+
+@kernel
+def improve_sets(
+    visitors: Visitors, steps: Ints, whole: int, members: Ints, counts: Ints, sums: Floats
+) -> None:
+    """Fill the places of ``members`` [set, place] that hold 0, then exchange them while that pays.
+
+    ``sums`` gets each set's left side. ``counts`` [route] is all 0 before and after.
+    """
+    size = len(steps)
+    for index in range(len(members)):
+        chosen, total, idle, turn = members[index], 0.0, 0, size - 1
+        for place in range(size):
+            total += _count(visitors, counts, chosen[place], steps[place], whole)
+            turn = min(turn, place) if chosen[place] == 0 else turn
+        while idle < size and turn < 6 * size:
+            place, turn = turn % size, turn + 1
+            old, chosen[place] = chosen[place], 0
+            lost = -_count(visitors, counts, old, -steps[place], whole)
+            best, most = old, lost + 1e-9 if old else -1.0
+            for node in range(1, len(visitors.apart)):
+                gain = 0.0
+                for entry in range(visitors.first[node], visitors.first[node + 1]):
+                    route = visitors.route[entry]
+                    gain += visitors.values[route] * (counts[route] & 7 >= whole - steps[place])
+                if gain > most and _is_apart(visitors, chosen, node):
+                    best, most = node, gain
+            total += _count(visitors, counts, best, steps[place], whole) - lost
+            chosen[place], idle = best, idle + 1 if best == old else 1
+        sums[index] = total
+        for place in range(size):
+            _count(visitors, counts, chosen[place], -steps[place], whole)
+
+
+@inlined
+def _is_apart(visitors: Visitors, chosen: Ints, node: int) -> bool:
+    apart = True
+    for other in chosen:
+        apart &= visitors.apart[node, other]
+    return apart
+
+
+@inlined
+def _count(visitors: Visitors, counts: Ints, node: int, step: int, whole: int) -> float:
+    """Add a step to the node's routes, and return by how much the cut's left side grows.
+
+    A count is kept as what is left over after its wholes.
+    """
+    change = 0.0
+    for entry in range(visitors.first[node], visitors.first[node + 1]):
+        route = visitors.route[entry]
+        total = counts[route] + step
+        carry = int(total >= whole) - int(total < 0)
+        counts[route] = total - carry * whole
+        change += carry * visitors.values[route]
+    return change
+
+
+@kernel
+def remember(
+    table: RouteTable, steps: NDArray[np.int8], whole: int, known: Bools, work: Ints
+) -> None:
+    """Grow a memory until each route counts as many wholes as it would with full memory.
+
+    ``known`` holds flags by edge, or one row of flags by node. ``work`` [2, stop] is scratch.
+    """
+    places, prices = work[0], work[1]
+    for choosing in range(2):  # routes that have a choice make it once the rest is known
+        for route in table:
+            visits = total = 0
+            for position in range(1, len(route)):
+                if steps[route[position]]:
+                    places[visits], visits = position, visits + 1
+                    total += steps[route[position]]
+            if total < whole or (visits > 2) != choosing:
+                continue
+            for gap in range(visits - 1):
+                prices[gap] = _learn(route, places[gap], places[gap + 1], known, False)
+            best, least = -1, len(route)
+            for bridged in range(1 << visits - 1 if visits <= _MOST_VISITS else 0):
+                price, wholes, rest = 0, 0, int(steps[route[places[0]]])
+                for gap in range(visits - 1):
+                    kept = bridged >> gap & 1
+                    price, rest = (
+                        price + kept * prices[gap],
+                        rest * kept + steps[route[places[gap + 1]]],
+                    )
+                    wholes, rest = wholes + rest // whole, rest % whole
+                if wholes == total // whole and price < least:
+                    best, least = bridged, price
+            for gap in range(visits - 1):
+                if best < 0 or best >> gap & 1:
+                    _learn(route, places[gap], places[gap + 1], known, True)
+
+
+@inlined
+def _learn(route: NDArray[np.int16], start: int, end: int, known: Bools, really: bool) -> int:
+    """How much of a stretch is not yet known."""
+    new, by_edge = 0, len(known) > 1
+    for position in range(start, end):
+        tail, head = route[position], route[position + 1]
+        new += not known[tail * by_edge, head]
+        if really:
+            known[tail * by_edge, head] = known[head * by_edge, tail] = True
+    return new
