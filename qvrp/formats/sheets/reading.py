@@ -16,6 +16,7 @@ from qvrp.formats.sheets.matrices.travel import lengths_and_times
 from qvrp.formats.sheets.options import SheetOptions
 from qvrp.formats.sheets.sources import Book, Source
 from qvrp.formats.sheets.stops.columns import make_table
+from qvrp.formats.sheets.stops.depot_sheet import add_depots
 from qvrp.formats.sheets.stops.depots import find_depots, is_nothing, rows_called
 from qvrp.formats.sheets.stops.header import Chosen, checked, find_header
 from qvrp.formats.sheets.stops.places import Places, read_places
@@ -43,8 +44,10 @@ def parse_stops(
         table, around = _table(book.stops, chosen, axes=not (roads or clocked))
         fleet_rows, around = split_fleet(around, alone=False)
         limits = _limits(table, around, book.source("limits", None))
-        listed = table.aliases or [[""] * len(table.rows)], [row.line for row in table.rows]
-        depots, reason = find_depots(table, options.depots or _stated_depot(table, limits))
+        homes = _listed_depots(table, book.source("depots", None), chosen)
+        listed = table.aliases or [[""] * len(table.rows)], list(table.rows)
+        named = _stated_depot(table, limits) or homes
+        depots, reason = find_depots(table, options.depots or named)
         demands, load = table.amounts(
             "demand", "the demand", LOAD, lambda at, cell: at in depots and is_nothing(cell)
         )
@@ -111,6 +114,13 @@ def _limits(table: Table, around: list[Row], settings: Source | None) -> Limits:
     mark = table.mark("demand", LOAD, warn=False)
     more = list(settings.sheets[0].rows()) if settings else []
     return read_limits(around + more, "." if table.sheet.delimiter == "," else mark)
+
+
+def _listed_depots(table: Table, source: Source | None, chosen: Chosen) -> list[str]:
+    if source is None:
+        return []
+    with naming(source.name):
+        return add_depots(table, source.sheets[0], chosen)
 
 
 def _stated_depot(table: Table, limits: Limits) -> list[str]:

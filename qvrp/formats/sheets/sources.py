@@ -19,6 +19,7 @@ _TITLES = {
     "travel_times": r"((travel|driv(e|ing)) )?(times?|durations?|minutes|seconds)|fahrzeiten",
     "matrix": r"((road|travel) )?(distances?|dist|km|miles)|roads|matrix|entfernungen",
     "fleet": r"fleet|vehicles?( types?)?|vans|trucks|fahrzeuge|fuhrpark",
+    "depots": r"depots?|warehouses?",
     "limits": r"settings|parameters|limits|constraints|config(uration)?|options",
 }
 
@@ -65,7 +66,7 @@ class Book:
                     f"the sheets {quote(titles[0])} and {quote(titles[1])} serve the same purpose; "
                     + (
                         "keep one"
-                        if role == "limits"
+                        if role in ("limits", "depots")
                         else f"choose with --{role.replace('_', '-')}"
                     )
                 )

@@ -64,6 +64,18 @@ def test_a_matrix_is_a_named_sheet_or_a_workbook_of_its_own(book, save):
     assert is_box(qvrp.read(save(stops), capacity=7, matrix=book({"Sheet1": SQUARE})))
 
 
+def test_depots_on_a_sheet_of_their_own(book):
+    sheets = {
+        "Depots": "Depot,y,x,Opening hours,Vans\nNorth,9,0,6-18,2\nSouth,0,0,7-15,1",
+        "Customers": STOPS.replace("Depot,0,0,0\n", ""),
+    }
+    instance = qvrp.read(book(sheets), capacity=7, speed=30)
+    assert instance.stop_names == ("North", "South", "Café", "Mill", "Quay")
+    assert instance.coordinates[:3].tolist() == [[0, 9], [0, 0], [3, 0]]
+    assert instance.windows[:2].tolist() == [[360, 1080], [420, 900]]
+    assert [(kind.depot, kind.count) for kind in instance.fleet] == [(0, 2), (1, 1)]
+
+
 def test_typed_and_merged_cells(book):
     rows = [
         ["Name", "x (km)", "y (km)", "Demand", "Time window", None, "Service"],

@@ -4,7 +4,7 @@ import numpy as np
 
 from qvrp.formats import distances
 from qvrp.formats.distances import Rounding
-from qvrp.formats.sheets.cells.sheet import log
+from qvrp.formats.sheets.cells.sheet import Row, log
 from qvrp.formats.sheets.cells.table import Table
 from qvrp.formats.sheets.matrices.entries import Matrix
 from qvrp.formats.sheets.matrices.reading import read_matrices
@@ -17,13 +17,13 @@ from qvrp.runtime.errors import InputError
 
 def lengths_and_times(
     table: Table,
-    listed: tuple[list[list[str]], list[int]],
+    listed: tuple[list[list[str]], list[Row]],
     places: Places | None,
     roads: Source | None,
     clocked: Source | None,
     rounding: Rounding | None,
 ) -> tuple[Matrix, Matrix | None]:
-    """``listed`` has the aliases and lines of all rows, before repeated depots were dropped.
+    """``listed`` has all rows and their aliases, before repeated depots were dropped.
 
     A matrix without labels may or may not repeat such a depot.
     """
@@ -34,7 +34,8 @@ def lengths_and_times(
         except InputError:
             if len(listed[1]) == len(table.rows):
                 raise
-        kept = np.array([listed[1].index(row.line) for row in table.rows])
+        lines = {(row.line, table.cell(row, "name")): at for at, row in enumerate(listed[1])}
+        kept = [lines.get((row.line, table.cell(row, "name")), 0) for row in table.rows]
         found = read_matrices(source, listed[0], timed=timed)
         return [one._replace(values=one.values[np.ix_(kept, kept)]) for one in found]
 
