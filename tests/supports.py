@@ -1,6 +1,5 @@
 """Seeded separation problems, and their cuts by exhaustive search."""
 
-import math
 from itertools import pairwise, product
 
 import numpy as np
@@ -34,6 +33,13 @@ def random_support(seed, customers=None, form="route", revisits=False):
     )
 
 
+def with_smaller_vehicles(problem, seed):
+    """The same LP solution for a fleet that has few of its largest vehicles."""
+    rng, largest = np.random.default_rng(seed), problem.capacity
+    others = rng.integers(-(-largest // 3), largest + 1, rng.integers(1, 4)).tolist()
+    return problem.replace(capacities=(largest, *sorted(others, reverse=True)))
+
+
 def all_bits(width):
     return np.array(list(product([False, True], repeat=width)), bool).reshape(2**width, width)
 
@@ -51,7 +57,10 @@ def plain_left_side(problem, flags, form):
 
 
 def plain_violation(problem, flags):
-    needed = math.ceil(problem.demands[flags].sum() / problem.capacity)
+    load, needed = int(problem.demands[flags].sum()), 0
+    sizes = problem.capacities or (problem.capacity,)
+    while load > 0:
+        load, needed = load - sizes[min(needed, len(sizes) - 1)], needed + 1
     return needed - plain_left_side(problem, flags, problem.form)
 
 

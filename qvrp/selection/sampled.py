@@ -37,7 +37,7 @@ class SampledSelector:
         known = {problem.known: _shortfall(problem, problem.known)} if problem.known else {}
         for size in sampling.batches(_PATIENCE if problem.routes else 0):
             met = found | known
-            base = min(met, key=met.__getitem__, default=None)
+            base = min(met, key=met.__getitem__, default=())
             qubos = (
                 Partition.around(problem, base, variables=variables, seed=sampling.seed())
                 for _ in range(size)

@@ -14,6 +14,8 @@ from qvrp.runtime.tally import Tally
 from qvrp.runtime.tolerances import CUT_VIOLATION
 from qvrp.separation.sampled import SampledSeparator
 from tests.oracles import all_routes, random_instance, random_pricing_problem
+from tests.qubo.pricing.limited import keeps_limits, limited_pricing_problem
+from tests.rich import rich_instance
 from tests.supports import all_sets, plain_violation, random_support
 
 
@@ -174,3 +176,53 @@ def test_a_forced_model_that_is_too_large_to_build_is_refused_at_once():
     instance = random_instance(0, customers=300).replace(demands=[0] + [1] * 300, capacity=100)
     with pytest.raises(InputError, match="moves"):
         make(SampledPricer, "neal", pricing_model="slots")[0].check_fits(instance)
+
+
+@pytest.mark.parametrize("model", ["moves", "window"])
+def test_routes_keep_every_limit_though_none_is_known(model):
+    found = 0
+    for seed in range(12):
+        problem = limited_pricing_problem(seed).replace(known_routes=())
+        routes = make(SampledPricer, "random", pricing_model=model)[0].price(problem).routes
+        assert all(keeps_limits(problem, route) for route in routes)
+        found += bool(routes)
+    assert found >= 6
+
+
+@pytest.mark.parametrize("model", ["moves", "window"])
+def test_a_route_is_found_where_no_customer_can_be_served_alone(model):
+    arcs = np.full((3, 3), np.inf)
+    arcs[0, 1] = arcs[1, 2] = arcs[2, 0] = -1
+    problem = PricingProblem(arc_costs=arcs, demands=[0, 1, 1], capacity=2)
+    pricer, _ = make(SampledPricer, "random", pricing_model=model)
+    assert pricer.price(problem).routes == [(1, 2)]
+
+
+@pytest.mark.parametrize("model", ["slots", "domain-wall"])
+@pytest.mark.parametrize(
+    ("feature", "named"), [("windows", "time windows"), ("distance", "distance")]
+)
+def test_a_whole_model_names_the_constraint_that_it_lacks(model, feature, named):
+    pricer, _ = make(SampledPricer, "random", pricing_model=model)
+    pricer.check_fits(rich_instance(1, 4, ["fleet", "depots", "open", "gaps"]))
+    with pytest.raises(InputError, match=f"the {model} model cannot express .*{named}"):
+        pricer.check_fits(rich_instance(1, 4, [feature]))
+
+
+def test_hints_reach_the_back_end():
+    pricer, tally = make(SampledPricer, "random", pricing_model="window")
+    backend, seen = pricer._sampling.backend, []
+    sample = backend.sample_batch
+    backend.sample_batch = lambda bqms, **options: (
+        seen.extend(options["hints"]) or sample(bqms, **options)
+    )
+    pricer.price(PRICING)
+    assert len(seen) == tally.sampler_calls > 0 and all(hints.one_hot for hints in seen)
+
+
+@pytest.mark.parametrize(("heuristics", "calls"), [("on", [48, 48, 48]), ("off", [48, 12, 8])])
+def test_only_a_tree_without_heuristics_tires_of_fruitless_calls(heuristics, calls):
+    hopeless = PricingProblem(arc_costs=np.ones((7, 7)), demands=[0] + [1] * 6, capacity=6)
+    pricer, tally = make(SampledPricer, "random", heuristics=heuristics)
+    for total in np.cumsum(calls):
+        assert not pricer.price(hopeless).routes and tally.sampler_calls == total

@@ -8,18 +8,34 @@ import numpy as np
 import pytest
 
 import qvrp
-from qvrp.qubo import PRICING_MODELS, SEPARATION_MODELS, pricing_qubo, separation_qubo
+from qvrp.qubo import (
+    PRICING_MODELS,
+    SEPARATION_MODELS,
+    pricing_qubo,
+    selection_qubo,
+    separation_qubo,
+)
 from qvrp.qubo.export import exporter
 from qvrp.qubo.stored import StoredQubo
 from tests.oracles import all_routes, random_pricing_problem
-from tests.supports import energies, plain_violation, random_support
+from tests.qubo.pricing.limited import limited_pricing_problem
+from tests.selections import selection_problem, solutions
+from tests.supports import (
+    all_bits,
+    energies,
+    plain_violation,
+    random_support,
+    with_smaller_vehicles,
+)
 
-all_models = pytest.mark.parametrize("model", [*PRICING_MODELS, *SEPARATION_MODELS])
+all_models = pytest.mark.parametrize("model", [*PRICING_MODELS, *SEPARATION_MODELS, "partition"])
 
 
 def build(model, seed):
     if model in PRICING_MODELS:
         return pricing_qubo(model, random_pricing_problem(seed, customers=4), seed=seed)
+    if model == "partition":
+        return selection_qubo(model, selection_problem(seed), seed=seed)
     variables = [None, 5][seed % 2]
     return separation_qubo(model, random_support(seed, 8), variables=variables, seed=seed)
 
@@ -151,3 +167,78 @@ def test_a_damaged_file_is_refused_when_it_is_opened(fixtures, tmp_path, changes
     (path := tmp_path / "x.json").write_text(json.dumps(fields | changes))
     with pytest.raises(qvrp.InputError, match=f"x.json: .*{message}"):
         qvrp.read_qubo(path)
+
+
+def test_samples_decode_to_solutions_with_their_true_cost(tmp_path):
+    decoded = 0
+    for seed in range(12):
+        problem = selection_problem(seed)
+        problem = problem.replace(reduced_costs=[np.inf, *problem.reduced_costs[1:]])
+        qubo = selection_qubo("partition", problem, variables=9, seed=seed)
+        stored, costs = (
+            qvrp.read_qubo(export(qubo, "partition", tmp_path / "x.json")),
+            solutions(problem),
+        )
+        found = stored.decode(all_bits(qubo.size))
+        assert [one.value for one in found] == sorted(map(costs.get, qubo.neighbourhood()))
+        assert all(sorted(sum(one.routes, ())) == list(range(1, 8)) for one in found)
+        decoded += len(found)
+    assert decoded > 8
+
+
+def test_only_what_needs_it_is_written_in_version_2(tmp_path):
+    def version(qubo, model):
+        stored = qvrp.read_qubo(export(qubo, model, tmp_path / "x.json"))
+        bits = random_bits(qubo)
+        best = min((one.value for one in stored.decode(bits)), default=np.inf)
+        assert best == pytest.approx(qubo.scores(bits).min())
+        return stored.format_version, stored.problem.keys() & {"timing", "vehicle", "capacities"}
+
+    assert (
+        version(build("moves", 1), "moves") == version(build("rounded", 1), "rounded") == (1, set())
+    )
+    assert version(pricing_qubo("moves", limited_pricing_problem(1)), "moves") == (2, {"timing"})
+    mixed = separation_qubo("rounded", with_smaller_vehicles(random_support(1, 8), 1))
+    assert version(mixed, "rounded") == (2, {"capacities"})
+
+
+@pytest.mark.parametrize(
+    ("model", "best"),
+    [
+        ("moves", ((2, 3, 4), -6.0)),
+        ("window", ((1, 2, 3), -6.0)),
+        ("partition", (((3,), (1,), (2,)), (0, 1, 1), 15.0)),
+        ("rounded", ((1, 2, 3), -1.5)),
+    ],
+)
+def test_files_of_version_2_still_decode(fixtures, model, best):
+    stored = qvrp.read_qubo(fixtures / f"qubo-v2-{model}.json")
+    assert stored.format_version == 2
+    assert stored.decode(all_bits(len(stored.variables)))[0] == best
+
+
+@pytest.mark.parametrize(
+    ("model", "part", "changes"),
+    [
+        ("moves", "decoder", {"base": [1, 1]}),
+        ("moves", "decoder", {"edits": [[0, 0, [999]]]}),
+        ("moves", "problem", {"demands": [0, 1, 1, 1, 1, 1, 1, 1]}),
+        ("moves", "problem", {"timing": {"legs": [[0]], "earliest": [0], "latest": [1]}}),
+        ("window", "decoder", {"span": [3, 99]}),
+        ("window", "decoder", {"candidates": [[999]]}),
+        ("partition", "decoder", {"kept": 3}),
+        ("partition", "problem", {"costs": [1.0]}),
+    ],
+)
+def test_parts_that_do_not_fit_together_are_refused(fixtures, tmp_path, model, part, changes):
+    fields = json.loads((fixtures / f"qubo-v2-{model}.json").read_text())
+    (path := tmp_path / "x.json").write_text(json.dumps(fields | {part: fields[part] | changes}))
+    with pytest.raises(qvrp.InputError, match="damaged"):
+        qvrp.read_qubo(path)
+
+
+def test_a_copy_with_other_coefficients_has_its_own_bqm(fixtures):
+    stored = qvrp.read_qubo(fixtures / "qubo-v1-moves.json")
+    before = stored.bqm.offset
+    assert stored.model_copy(update={"offset": before + 5}).bqm.offset == before + 5
+    assert stored.bqm.offset == before and stored.bqm is stored.bqm

@@ -9,8 +9,10 @@ import pytest
 
 import qvrp
 from qvrp.cli.qubo import MODELS
+from qvrp.problem.solution import route_faults
 from qvrp.search.subproblems import record
 from qvrp.study.census import first_round
+from tests.rich import rich_instance
 
 
 def test_the_first_round_needs_no_lp(examples):
@@ -21,7 +23,7 @@ def test_the_first_round_needs_no_lp(examples):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_printed_size_is_that_of_the_exported_model(cli, examples, tmp_path, model):
-    number = 1 if model in ("fractional", "rounded") else 2
+    number = 1 if model in ("fractional", "rounded", "partition") else 2
     words = "--model", model, "--round", number, "-o", tmp_path / "x.bqm", "-o", tmp_path / "x.json"
     status, out, _ = cli("qubo", examples / "town.vrp", *words, "--json")
     size = json.loads(out)
@@ -80,3 +82,21 @@ def test_bad_usage_is_named(cli, examples, tmp_path, monkeypatch, words, message
     qvrp.write("town.json", qvrp.read("town.vrp"))
     status, _, err = cli("qubo", "town.json", *words)
     assert status == 2 and message in err
+
+
+def test_a_rich_instance_is_priced_by_type_and_decodes_to_its_own_nodes(cli, tmp_path):
+    instance = rich_instance(1, 5, ["windows", "service", "fleet", "depots"])
+    qvrp.write(source := tmp_path / "rich.json", instance)
+    words = "--model", "moves", "--vehicle-type", 1, "-o", tmp_path / "x.json"
+    assert cli("qubo", source, *words)[0] == 0
+    stored = qvrp.read_qubo(tmp_path / "x.json")
+    found = stored.decode(np.eye(len(stored.variables)))
+    assert found and not any(any(route_faults(instance, one.customers, 1)) for one in found)
+    assert min(min(one.customers) for one in found) >= instance.depots > 1
+    for refused, reason in [
+        (["--model", "slots"], "cannot express time windows"),
+        (["--model", "moves", "--vehicle-type", 99], "no vehicle type 99"),
+        (["--model", "rounded", "--vehicle-type", 0], "does not apply"),
+    ]:
+        status, _, error = cli("qubo", source, *refused)
+        assert status == 2 and reason in error

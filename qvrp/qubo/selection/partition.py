@@ -39,6 +39,8 @@ class Partition(SelectionQubo):
         self.kept, self.free = np.array(kept, np.int64), np.array(free, np.int64)
         is_open = ~problem.visits[self.kept].any(axis=0)
         is_open[0] = False
+        if problem.visits[self.free][:, ~is_open].any():
+            raise ValueError("a free route clashes with a kept one")
         self._groups = distinct_rows(problem.visits[self.free][:, is_open].T)
         self._cover = Cover(self._groups)
         self._limits = binding_limits(problem, self.kept, self.free, self._cover)
@@ -55,7 +57,7 @@ class Partition(SelectionQubo):
     ) -> Self:
         """Free some routes of ``base``, of the known solution, or else of the rounded LP."""
         most = DEFAULT_VARIABLES if variables is None else variables
-        base = problem.known or None if base is None else base
+        base = problem.known if base is None else base
         size = most
         while True:
             kept, free = region(problem, base, size, np.random.default_rng(seed))

@@ -21,16 +21,16 @@ class Region(NamedTuple):
 
 
 def region(
-    problem: SelectionProblem, base: Sequence[int] | None, size: int, rng: np.random.Generator
+    problem: SelectionProblem, base: Sequence[int], size: int, rng: np.random.Generator
 ) -> Region:
     """Free some routes of ``base``, and let the best routes over their customers compete.
 
-    ``base`` holds disjoint routes, and may leave customers unserved. Without one, the LP solution
-    is rounded to such routes.
+    ``base`` holds disjoint routes, and may leave customers unserved. If it is empty, the LP
+    solution is rounded to such routes.
     """
     ranks = problem.ranks * np.exp(_NOISE * rng.standard_normal(len(problem.routes)))
     order = np.argsort(ranks, kind="stable")
-    routes = np.array(_rounded(problem, order) if base is None else base, np.int64)
+    routes = np.array(base or _rounded(problem, order), np.int64)
     visits = problem.visits.astype(np.float32)
     touches = visits @ visits[routes].T > 0
     unserved = ~problem.visits[routes].any(axis=0)

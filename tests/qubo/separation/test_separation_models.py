@@ -4,7 +4,16 @@ import pytest
 from qvrp import InputError
 from qvrp.problem import SeparationProblem
 from qvrp.qubo import separation_qubo
-from tests.supports import all_bits, all_sets, energies, plain_slack, random_support
+from qvrp.qubo.separation.rounded import Rounded
+from tests.supports import (
+    all_bits,
+    all_sets,
+    energies,
+    plain_slack,
+    plain_violation,
+    random_support,
+    with_smaller_vehicles,
+)
 
 
 def as_set(rows):
@@ -77,3 +86,27 @@ def test_an_unknown_model_and_unreadable_samples_are_named():
         separation_qubo("round", problem)
     with pytest.raises(InputError, match="lack the variable 0"):
         separation_qubo("rounded", problem).decode_samples({"x": 1})
+
+
+def test_rounded_keeps_its_claims_in_a_mixed_fleet():
+    for seed in range(20):
+        plain = random_support(seed, customers=8)
+        mixed = with_smaller_vehicles(plain, seed)
+        model = separation_qubo("rounded", mixed, variables=8, seed=seed)
+        bits = all_bits(model.bqm.num_variables)
+        sets = [model.decode(row[None])[0] for row in bits]
+        slacks = [plain_slack(mixed, flags) for flags in sets]
+        assert energies(model.bqm, bits) == pytest.approx(slacks + model.soft(bits), abs=1e-9)
+        scores = [-plain_violation(mixed, flags) if flags.any() else np.inf for flags in sets]
+        assert model.scores(bits) == pytest.approx(scores)
+
+
+def test_rounded_aims_at_a_cut_that_only_the_small_vehicles_explain():
+    # A demand of 15 on 2.5 routes: two of the large vehicles would do, but there is only one.
+    routes, values = ((1, 2), (2, 3), (1, 3), (4,)), [0.5, 0.5, 0.5, 1]
+    plain = SeparationProblem(routes=routes, values=values, demands=[0, 3, 3, 3, 6], capacity=10)
+    mixed, bits = plain.replace(capacities=(10, 4)), all_bits(4)
+    for problem, violation in ((mixed, 0.5), (plain, 0)):
+        model = Rounded(problem, range(4), aim=2.5, stiffness=0.15)
+        ground = model.decode(bits[[energies(model.bqm, bits).argmin()]])
+        assert mixed.violations(ground) == pytest.approx([violation])

@@ -11,11 +11,13 @@ import qvrp
 from qvrp.qubo.plain import pricing_problem
 from qvrp.qubo.pricing.moves import Moves
 from qvrp.qubo.pricing.slots import Slots
+from qvrp.qubo.selection.partition import Partition
 from qvrp.qubo.separation.fractional import Fractional
 from qvrp.report.validation import validation_summary
 from qvrp.search.subproblems import record
 from qvrp.study.validate.climb import Climb
 from tests.oracles import all_routes, random_instance
+from tests.rich import rich_instance
 
 
 @pytest.fixture(scope="module")
@@ -294,3 +296,28 @@ def test_a_recorded_stage_ends_when_no_route_improves(small):
     for problem in last.values():
         assert min(all_routes(problem).values()) > -1e-4
     assert len(record(small, enough=lambda so_far: len(so_far.pricing) == 2).pricing) == 2
+
+
+class CheapPenalty(Partition):
+    def __init__(self, problem):
+        super().__init__(problem, [], range(len(problem.routes)))
+        self.bqm = self.constraints()
+        self.bqm.scale(1e-3)
+        self.bqm.add_linear_from(enumerate(problem.costs))
+
+
+def test_a_selection_model_with_too_small_a_penalty_is_refuted(small):
+    result = qvrp.validate(small, models=CheapPenalty, customers=3)
+    assert having(result, "penalty", "refuted") and not having(result, "energy", "refuted")
+    assert json.loads(result.model_dump_json())["ok"] is False
+
+
+def test_a_model_that_lacks_a_constraint_is_skipped_unless_it_is_named():
+    instance = rich_instance(1, 5, ["windows", "service", "fleet", "depots"])
+    result = qvrp.validate(instance, customers=4)
+    assert result.ok and result.models == ("moves", "window", "fractional", "rounded", "partition")
+    assert set(result.skipped) == {"slots", "domain-wall"}
+    assert "skipped: the slots model cannot express time windows" in validation_summary(result)
+    assert any(check.subproblem == "type 1" for check in result.checks)
+    with pytest.raises(qvrp.InputError, match="slots model cannot express time windows"):
+        qvrp.validate(instance, models=["moves", "slots"])
