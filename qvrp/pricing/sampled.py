@@ -67,7 +67,7 @@ class SampledPricer:
 
     def _sample_whole(self, problem: PricingProblem) -> dict[Route, float]:
         qubos = (pricing_qubo(model, problem, penalty=self._penalty) for model in [self._model])
-        routes = list(chain.from_iterable(self._sampling.answers(qubos, whole=True)))
+        routes = [route for found in self._sampling.answers(qubos, whole=True) for route in found]
         return dict(zip(routes, problem.reduced_costs(routes).tolist(), strict=True))
 
     def _walk(self, problem: PricingProblem) -> dict[Route, float]:

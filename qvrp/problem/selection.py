@@ -63,7 +63,13 @@ class SelectionProblem(ArrayModel):
         values = self.shared_values
         merit = np.where(values > INTEGRALITY, -values, self.reduced_costs.clip(0))
         order = np.lexsort((self.costs, merit))
-        return np.argsort(order) + 1.0
+        return np.argsort(order).astype(np.float64) + 1
+
+    def unserved(self, places: Ints) -> Bools:
+        """Flags for the customers that none of these routes visits."""
+        flags = np.asarray(~self.visits[places].any(axis=0))
+        flags[0] = False
+        return flags
 
     def among(self, places: Sequence[int]) -> Self:
         """The problem over some of the routes, which are numbered anew in that order."""

@@ -69,13 +69,13 @@ class Sampling:
 
         Without thrift the sizes are the same for every back end, so that comparisons are fair.
 
-        A tree without heuristics asks in vain at the end of each of its many rounds. So there a
-        call that uses up its patience leaves less of it to the next of its ``kind``, and one that
-        the caller breaks off leaves more.
+        A tree without heuristics asks in vain at the end of each of its many rounds, and so does
+        a fleet for its useless types. There, a call that uses up its patience leaves less of it to
+        the next of its ``kind``, and one that the caller breaks off leaves more.
         """
         share = self._shares.get(kind, 1.0)
         self._shares[kind] = min(1.0, share * _HEARTENING)
-        if self._tires:
+        if self._tires or len(self._shares) > 1:
             patience = min(patience, max(_FIRST_BATCH, round(share * patience)))
         if self._thrifty:
             patience = _THRIFTY_BATCH[self.backend.kind]

@@ -85,7 +85,7 @@ def test_bad_usage_is_named(cli, examples, tmp_path, monkeypatch, words, message
 
 
 def test_a_rich_instance_is_priced_by_type_and_decodes_to_its_own_nodes(cli, tmp_path):
-    instance = rich_instance(1, 5, ["windows", "service", "fleet", "depots"])
+    instance = rich_instance(0, 5, ["windows", "service", "fleet", "depots"])
     qvrp.write(source := tmp_path / "rich.json", instance)
     words = "--model", "moves", "--vehicle-type", 1, "-o", tmp_path / "x.json"
     assert cli("qubo", source, *words)[0] == 0

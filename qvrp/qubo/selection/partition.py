@@ -37,8 +37,7 @@ class Partition(SelectionQubo):
     def __init__(self, problem: SelectionProblem, kept: Sequence[int], free: Sequence[int]) -> None:
         self.problem = problem
         self.kept, self.free = np.array(kept, np.int64), np.array(free, np.int64)
-        is_open = ~problem.visits[self.kept].any(axis=0)
-        is_open[0] = False
+        is_open = problem.unserved(self.kept)
         if problem.visits[self.free][:, ~is_open].any():
             raise ValueError("a free route clashes with a kept one")
         self._groups = distinct_rows(problem.visits[self.free][:, is_open].T)
@@ -82,7 +81,7 @@ class Partition(SelectionQubo):
         def bound(shift: Shifted) -> float:
             if known is None:
                 return cover.penalty(shift.weights, -cover.least(-shift.weights))
-            return cover.penalty(shift.weights, shift.weights @ known[: len(costs)])
+            return cover.penalty(shift.weights, float(shift.weights @ known[: len(costs)]))
 
         shifts = [cover.shifted(costs), cover.shifted(costs, np.nan_to_num(guide, posinf=0.0))]
         least, shift = min(((bound(shift), shift) for shift in shifts), key=lambda pair: pair[0])

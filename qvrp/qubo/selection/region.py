@@ -33,8 +33,7 @@ def region(
     routes = np.array(base or _rounded(problem, order), np.int64)
     visits = problem.visits.astype(np.float32)
     touches = visits @ visits[routes].T > 0
-    unserved = ~problem.visits[routes].any(axis=0)
-    unserved[0] = False
+    unserved = problem.unserved(routes)
 
     if unserved.any():  # the routes that could serve them show what to free
         ranks = np.where(visits @ unserved > 0, ranks, ranks + ranks.max())
@@ -80,12 +79,13 @@ def _free(touches: Bools, ranks: Floats, size: int) -> tuple[Bools, Bools]:
 
 def _rounded(problem: SelectionProblem, order: Ints) -> list[int]:
     """Disjoint routes within the fleet, taken greedily."""
-    left, chosen = np.array(problem.counts), []
+    left = np.array(problem.counts)
+    chosen: list[int] = []
     while len(chosen) < problem.most_routes:
         order = order[left[problem.vehicles[order]] > 0]
         if not len(order):
             break
         chosen.append(best := int(order[0]))
         left[problem.vehicles[best]] -= 1
-        order = order[~problem.visits[:, problem.routes[best]].any(axis=1)[order]]
+        order = order[~(problem.visits[order] @ problem.visits[best])]
     return chosen

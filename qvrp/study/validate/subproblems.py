@@ -44,7 +44,9 @@ def _on_nodes(
     model: ArrayModel, nodes: Ints | list[int], tables: Sequence[str], rows: Sequence[str] = ()
 ) -> dict[str, Any]:
     """Those of the named fields that the model has, for some of the nodes."""
-    places = dict.fromkeys(tables, np.ix_(nodes, nodes)) | dict.fromkeys(rows, (nodes,))
+    places = dict.fromkeys(tables, np.ix_(np.array(nodes), np.array(nodes))) | dict.fromkeys(
+        rows, (nodes,)
+    )
     fields = {name: getattr(model, name) for name in places}
     return {name: value[places[name]] for name, value in fields.items() if value is not None}
 

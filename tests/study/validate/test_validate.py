@@ -313,7 +313,7 @@ def test_a_selection_model_with_too_small_a_penalty_is_refuted(small):
 
 
 def test_a_model_that_lacks_a_constraint_is_skipped_unless_it_is_named():
-    instance = rich_instance(1, 5, ["windows", "service", "fleet", "depots"])
+    instance = rich_instance(0, 5, ["windows", "service", "fleet", "depots"])
     result = qvrp.validate(instance, customers=4)
     assert result.ok and result.models == ("moves", "window", "fractional", "rounded", "partition")
     assert set(result.skipped) == {"slots", "domain-wall"}
