@@ -13,7 +13,7 @@ from qvrp.problem.result import (
 )
 from qvrp.report.routes import heading, route_paragraphs
 from qvrp.report.wording import amount, counted, percent, printable
-from qvrp.runtime.tolerances import RELATIVE_GAP
+from qvrp.runtime.tolerances import LARGEST_EXACT_COST, RELATIVE_GAP
 
 if TYPE_CHECKING:
     from qvrp.study.check import CheckResult
@@ -113,7 +113,7 @@ def _verdict(instance: Instance, result: Result) -> str:
     found = f"{amount(result.cost)} with {counted(len(result.routes), 'route')}"
     if result.status == "feasible":
         return f"{_stopped(result)}: cost {found}, not proven; {bound}, gap {percent(result.gap)}."
-    if instance.integer_costs and result.lower_bound == result.cost:
+    if instance.integer_costs and (result.cost or 0) <= LARGEST_EXACT_COST:
         return f"Cost {found}, proven optimal ({bound})."
     return f"Cost {found}, proven optimal to a relative tolerance of {RELATIVE_GAP:g} ({bound})."
 

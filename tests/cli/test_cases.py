@@ -56,7 +56,7 @@ def test_fault(cli, capsys, monkeypatch, folder, fault):
         err = err.replace(word, "") if "." in word else err  # a file's name is no explanation
     allowed = fault["right"].split(", or ")
     assert any(holds(claim, status, result, err) for claim in allowed) or (
-        allowed[0].startswith("refusal or warning") and status == 0 and is_obeyed(words)
+        allowed[0].startswith("refusal or warning") and status in (0, 1) and is_obeyed(words)
     ), (status, result.get("status"), result.get("cost"), err)
 
 

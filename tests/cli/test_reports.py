@@ -112,3 +112,10 @@ def test_names_stay_text_in_a_notebook(rich_run):
     page = ElementTree.fromstring(rich_run[1].model_copy(update=hostile)._repr_html_())
     assert page.find("p/b").text.startswith("<script>: cost")
     assert {"<b>van", "a&b", "2 3"} <= {cell.text for cell in page.iter("td")}
+
+
+def test_a_cost_too_large_for_an_exact_proof_states_the_tolerance(run):
+    instance, result = run
+    assert "tolerance" not in solve_summary(instance, result)
+    huge = result.model_copy(update={"cost": 18e12, "lower_bound": 18e12})
+    assert "tolerance" in solve_summary(instance.replace(distances=1e12 * instance.distances), huge)
