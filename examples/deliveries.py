@@ -16,8 +16,8 @@ SHOPS = {
 }
 VANS = [
     ["Type", "Count", "Capacity (kg)", "Fixed cost", "Cost per km", "Max duration (h)"],
-    ["Electric", 3, 600, 35, 0.25, 4],
-    ["Diesel", 2, 1200, 60, 0.55, 6],
+    ["Electric", 2, 600, 35, 0.25, 4],
+    ["Diesel", 1, 1200, 60, 0.55, 6],
 ]
 
 
@@ -28,7 +28,7 @@ def deliveries(seed=1):
         ["Depot", 49.6, 11.0, "", "06:00-15:00", ""],
     ]
     for shop, (hours, weights, minutes) in SHOPS.items():
-        for branch in "ABC":
+        for branch in "AB":
             place = round(rng.uniform(49.52, 49.68), 4), round(rng.uniform(10.88, 11.12), 4)
             rows.append([f"{shop} {branch}", *place, rng.randrange(*weights, 10), hours, minutes])
     return rows
