@@ -40,5 +40,5 @@ def test_validate_model(script):
 
 def test_compare_backends(script, tmp_path, monkeypatch):
     monkeypatch.setattr(local, "usable_cores", lambda: 1)
-    assert "optimal_share, neal against random: better" in script("compare_backends.py")
+    assert "12 variables, neal against random: first" in script("compare_backends.py")
     assert (tmp_path / "waste-study/report.html").exists()

@@ -24,7 +24,7 @@ def headline(comparison: Comparison) -> list[str]:
     sentences = [
         _against_controls(board, climbs),
         *(_winner(board, task) for task in board.tasks),
-        _against_the_clock(board, climbs),
+        f"{_against_the_clock(board, climbs)} {_descent_in_time(board)}".strip(),
     ]
     return [sentence for sentence in sentences if sentence]
 
@@ -115,8 +115,25 @@ def _against_the_clock(board: Board, climbs: dict[str, dict[Place, Standing]]) -
             ends = dict.fromkeys(digits.ratio(behind[end][0]) for end in (0, -1))
             text += f" (by a factor of {' to '.join(ends)}{' or more' * bool(behind[-1][1])})"
         clauses.append(text)
-    opening = "The solver's classical method reaches the target sooner than"
+    aside = ", which in pricing and separation solves more than the QUBO holds," * (
+        board.tasks != ["selection"]
+    )
+    opening = f"The solver's classical method{aside} reaches the target sooner than"
     return f"{opening} {'; sooner than '.join(clauses)}." if clauses else ""
+
+
+def _descent_in_time(board: Board) -> str:
+    """On tiny QUBOs almost anything is sooner than a classical solver's start. This shows it."""
+    races = []
+    for place, own in board.rungs.items():
+        times = {one.backend: time_to_target(one, one.shots_to_target) for one in own}
+        rivals = [times[one.backend] for one in board.having(place, "sampler")]
+        if (ours := times.get(DESCENT)) and any(rivals):
+            sure = not any(one.missed for one in own if one.backend == DESCENT)
+            races.append(sure and ours < min(filter(None, rivals)))
+    if not any(races):
+        return ""
+    return f"Greedy descent is sooner than every back end on {_share(sum(races), len(races))}."
 
 
 def _share(count: int, total: int, *, bare: bool = False) -> str:

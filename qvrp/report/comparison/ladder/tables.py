@@ -83,7 +83,7 @@ def growth(board: Board, task: str) -> Table:
             board.name(one.backend),
             ", ".join(map(str, one.sizes)),
             _spanning(
-                "{:.2f}".format if one.factor > 1.1 else "{:.3f}".format,
+                "{:.3f}".format if (one.high or 0) - (one.low or -1) < 0.05 else "{:.2f}".format,
                 one.factor,
                 one.low,
                 one.high,
@@ -107,12 +107,10 @@ def notes(board: Board) -> list[str]:
             f"On rungs with fewer than {MANY_INSTANCES} instances, QUBOs are the units of the "
             "intervals, which then hold for these instances only."
         )
-    timed = {one.backend: one for one in ladder if one.shot_seconds and one.kind == "simulated"}
-    for one in timed.values():
-        source = printable(one.shot_device or "the device that it stands for")
-        lines.append(
-            f"The shot time of {board.name(one.backend)} follows from the timing data of {source}."
-        )
+    timed = [one for one in ladder if one.shot_device and one.kind == "simulated"]
+    for source in dict.fromkeys(one.shot_device or "" for one in timed):
+        names = dict.fromkeys(printable(one.backend) for one in timed if one.shot_device == source)
+        lines.append(f"Shot times by the timing data of {printable(source)}: {'; '.join(names)}.")
     for gap in board.comparison.unfilled:
         lines.append(
             f"{gap.task.capitalize()} at {gap.variables} variables: no QUBO of that size with "

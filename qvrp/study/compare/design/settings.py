@@ -61,7 +61,7 @@ class Settings(BaseModel):
     capacity: float | None = Field(default=None, gt=0)
     rounding: Literal["nearest", "none", "dimacs"] | None = None
     column: tuple[str, ...] | dict[str, str] | str | None = None
-    depot: tuple[str | int, ...] | str | int | None = None
+    depot: tuple[str, ...] | str | None = None
     sheet: str | None = None
     speed: float | str | None = None
 
@@ -143,7 +143,9 @@ def read_study_file(path: Path, folder: Path | None) -> tuple[list[Path], dict[s
         for key in table.keys() & {"folder", "out", *_FILES}:
             if not isinstance(table[key], str):
                 raise InputError(f"{key} must be a path in quotes")
-            table[key] = path.parent / Path(table[key]).expanduser()
+            beside = path.parent / Path(table[key]).expanduser()
+            if key not in _FILES or beside.suffix or beside.exists():  # or it is a sheet's title
+                table[key] = beside
         patterns, home = table.pop("instances", []), table.pop("folder", path.parent)
         table = with_plurals(table)
         check_settings({key: value for key, value in table.items() if key != "backends"})

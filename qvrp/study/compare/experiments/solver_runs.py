@@ -26,6 +26,7 @@ _SEPARATORS: dict[str, SeparationMethod] = {CUT_HEURISTICS: "heuristic", EXACT_S
 def run(identity: Identity, instance: Instance, backend: "Backend | None") -> Outcome:
     given = {key: value for key, value in identity.options.items() if key in Options.model_fields}
     given |= {"backend": backend or "none", "seed": identity.seed or 0}
+    given["threads"] = 1  # runs share the cores, and a seed must repeat one on any worker
     if identity.experiment == "heuristics-off":
         given["heuristics"] = "off"
     result: Result | BoundResult

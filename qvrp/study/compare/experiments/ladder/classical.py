@@ -2,12 +2,20 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qvrp.pricing.labeling import LabelingPricer, elementary_heuristic
+import numpy as np
+
+from qvrp.pricing import Pricer
+from qvrp.pricing.graph import Space
+from qvrp.pricing.labeling import LabelingPricer, NgPricer
+from qvrp.pricing.resources import Resources
+from qvrp.problem import PricingProblem
 from qvrp.qubo import PricingQubo, SeparationQubo
 from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.stop import Stop
+from qvrp.search.state.tuning import Tuning
 from qvrp.selection.cpsat import CpSatSelector
 from qvrp.separation.cpsat import CpSatSeparator
 from qvrp.separation.heuristics import HeuristicSeparator
@@ -47,12 +55,7 @@ def _stages(frozen: Frozen, stop: Stop) -> list[Stage]:
     """Pricing and separation take on the whole subproblem, of which the QUBO holds a part."""
     qubo = frozen.qubo
     if isinstance(qubo, PricingQubo):
-        problem, exact = qubo.problem, LabelingPricer(stop)
-        heuristic = elementary_heuristic(exact.labeler, problem.customers + 1)
-        return [
-            lambda: problem.reduced_costs(heuristic.price(problem).routes[:1]).min(initial=0.0),
-            lambda: problem.reduced_costs(exact.price(problem).routes[:1]).min(initial=0.0),
-        ]
+        return _labeling(qubo.problem, stop)
     if isinstance(qubo, SeparationQubo):
         support, quick = qubo.problem, HeuristicSeparator(stop, min_cuts=False)
         return [
@@ -62,3 +65,18 @@ def _stages(frozen: Frozen, stop: Stop) -> list[Stage]:
     assert isinstance(qubo, Partition)
     part = qubo.part.replace(known=())  # or it would start from the answer
     return [lambda: part.true_costs([CpSatSelector(stop).select(part) or ()])[0]]
+
+
+def _labeling(problem: PricingProblem, stop: Stop) -> list[Stage]:
+    """The pricers of a solve, from the cheapest up, but over elementary routes like the QUBO's."""
+
+    def best(pricer: Pricer) -> float:
+        return float(problem.reduced_costs(pricer.price(problem).routes[:1]).min(initial=0.0))
+
+    exact, space = LabelingPricer(stop), Space(Resources(problem), np.ones_like(problem.allowed))
+    heuristics = [
+        NgPricer(exact.labeler, space, block_size=labels, degree=arcs)
+        for labels, arcs in Tuning().heuristic_pricing
+    ]
+    pricers: list[Pricer] = [*heuristics, exact]
+    return [partial(best, pricer) for pricer in pricers]

@@ -64,7 +64,8 @@ def _problems(instance: Instance, task: str, time_limit: float) -> list[dict[str
     if task == "separation":
         supports = record(instance, cuts=True, time_limit=time_limit).separation
         return [plain_fields(support) for support in supports]
-    result = solve(instance, backend="none", time_limit=min(time_limit, _SECONDS_FOR_A_SOLUTION))
+    seconds = min(time_limit, _SECONDS_FOR_A_SOLUTION)
+    result = solve(instance, backend="none", time_limit=seconds, threads=1)
     if not result.routes:
         return []
     known = Solution(routes=result.routes, route_vehicles=result.route_vehicles)

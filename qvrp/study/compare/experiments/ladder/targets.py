@@ -99,7 +99,7 @@ def _best_edits(moves: Moves) -> float:
             break
         if not best.success:
             raise RuntimeError(f"the best edits were not found: {best.message}")
-        if (value := float(moves.scores(chosen[None])[0])) < math.inf:
+        if (value := float(moves.scores(chosen[None], repair=False)[0])) < math.inf:
             return value
         rows.append(np.where(chosen, 1.0, -1.0))
         limits.append(chosen.sum() - 1.0)
