@@ -40,7 +40,7 @@ def test_terminal_page_and_notebook_open_with_the_winner_and_keep_names_as_text(
             rf"neal hits the best answer (\S+) times .* as {re.escape(SCRIPT)}", opening
         )
         assert float(told[1]) == pytest.approx(duel(study).ratio, rel=0.05)
-        assert not re.search(r"[1-9]\d*\.\d{4}|\.0*[1-9]\d{3}", text)
+    assert not re.search(r"[1-9]\d*\.\d{4}|\.0*[1-9]\d{3}", str(study))
     for page in pages:
         assert "img" in page.tags and "script" not in page.tags
 

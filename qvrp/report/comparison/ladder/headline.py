@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from qvrp.report.comparison import digits
 from qvrp.report.comparison.ladder.board import Board, Place, reverse, side_of, time_to_target
-from qvrp.report.wording import counted, printable
+from qvrp.report.wording import printable
 from qvrp.study.compare.analysis.ladder.matchups import Matchup
 from qvrp.study.compare.analysis.ladder.standings import Standing
 from qvrp.study.compare.analysis.result import Comparison
@@ -138,8 +138,10 @@ def _descent_in_time(board: Board) -> str:
 
 def _share(count: int, total: int, *, bare: bool = False) -> str:
     if bare:
-        return "none" if not count else "all" if count == total else str(count)
-    return f"{count or 'none'} of {counted(total, 'rung')}"
+        return "none" if not count else "all" if count == total > 1 else str(count)
+    if count == total:
+        return "the only rung" if total == 1 else f"all {total} rungs"
+    return f"{count} of {total} rungs" if count else "no rung"
 
 
 def _places(places: Sequence[Place]) -> str:

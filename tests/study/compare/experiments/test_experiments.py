@@ -8,10 +8,12 @@ import pytest
 
 import qvrp
 from qvrp.qubo import pricing_qubo
+from qvrp.study.compare.design.settings import EXPERIMENTS
 from qvrp.study.compare.experiments import solver_runs
 from qvrp.study.compare.experiments.ladder.targets import best_encodable
 from qvrp.study.compare.experiments.paired import score
 from tests.oracles import all_routes, exhaustive_optimum, random_pricing_problem
+from tests.rich import rich_instance, rich_optimum
 from tests.studies import NEAL, rows_of, tiny
 
 pytestmark = pytest.mark.usefixtures("made")
@@ -59,6 +61,32 @@ def test_whole_solves_reach_the_optimum():
         (backend, exhaustive_optimum(tiny())) for backend in (NEAL, "none")
     ]
     assert not study.verdicts
+
+
+def test_without_heuristics_samplers_and_controls_prove_the_same_optimum():
+    study = qvrp.compare(tiny(), backends=NEAL, experiments=["heuristics-off"], seeds=1, seed=2)
+    assert [row.role for row in study.rows] == ["backend", "control", "control", "classical"]
+    assert {row.cost for row in study.rows} == {exhaustive_optimum(tiny())}
+    alone = qvrp.solve(tiny(), backend=NEAL, heuristics="off", seed=2, threads=1)
+    parts, row = (alone.pricing, alone.separation, alone.selection), study.rows[0]
+    assert row.samples == sum(part.samples for part in parts)
+    assert row.incumbents == alone.selection.sampler_solutions
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 8))])
+def test_every_experiment_runs_on_a_rich_instance(seed):
+    instance = rich_instance(seed, customers=7)
+    small = {"seeds": 1, "sizes": [5], "ladder_qubos": 2, "paired_qubos": 2}
+    study = qvrp.compare(instance, backends=NEAL, experiments=EXPERIMENTS, **small)
+    optimum = rich_optimum(instance)
+    if optimum is None:
+        assert {row.status for row in study.rows} <= {"ok", "infeasible", "not run"}
+        return
+    assert not [(row.backend, row.reason) for row in study.rows if row.status == "failed"]
+    assert [row.cost for row in study.rows if row.tree_nodes is not None] == [
+        pytest.approx(optimum)
+    ] * 8
+    assert all(one.hit_rate == 1 for one in study.ladder if one.role == "classical")
 
 
 def test_paired_back_ends_get_the_same_qubos_and_equally_many_samples():
