@@ -10,7 +10,15 @@ from qvrp.problem import PricingProblem, SelectionProblem, SeparationProblem
 Problem = PricingProblem | SeparationProblem | SelectionProblem
 
 #: Fields that the first version of the exported format lacks. Each is left out while it is unused.
-LATER_FIELDS = ("timing", "mileage", "vehicle", "capacities")
+LATER_FIELDS = (
+    "timing",
+    "mileage",
+    "vehicle",
+    "capacities",
+    "penalty_steps",
+    "penalty_wholes",
+    "penalty_edges",
+)
 
 
 def plain_fields(problem: Problem) -> dict[str, Any]:

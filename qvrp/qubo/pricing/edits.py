@@ -8,15 +8,9 @@ import numpy as np
 from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.qubo.model import BIG_M
-from qvrp.qubo.pricing.kernels import candidates, choice
-from qvrp.qubo.pricing.kernels.best import Best
 from qvrp.qubo.pricing.kernels.candidates import LONGEST_REORDERING, Prices
+from qvrp.qubo.pricing.kernels.choice import POOL, choose, workspace
 from qvrp.qubo.pricing.kernels.routes import PIECE, Bench, Limits
-
-_SHORTLIST = 60  # outside customers considered, beyond one for each variable
-_POOL = 20  # edits considered for each variable
-_SURE_SHARE = 8  # one variable in so many is kept for edits that improve and fit by themselves
-_CROWDING = 0.2  # what a clash with a chosen edit costs, as a share of the best edits' spread
 
 
 class Edit(NamedTuple):
@@ -73,24 +67,17 @@ def promising_edits(
     worth, so that drops and insertions compete on equal terms. ``noise`` shuffles the ranking; at
     1, by about the spread of the best edits.
     """
-    bench, limits = Bench.of(base, problem.customers), Limits.of(problem)
-    prices, outside = _outsiders(problem, bench.path)
-    pieces = _pieces(prices, outside[: count + _SHORTLIST])
-    pool_size, sure_size = _POOL * count, -(-count // _SURE_SHARE)
-    pool = Best.of(pool_size, dearest_change(problem, bench.path))
-    sure = Best.of(sure_size, -problem.tolerance)
-    rows = np.zeros((count + 1, PIECE + max(2, min(len(base), LONGEST_REORDERING))), np.int64)
-    candidates.list_reorderings(prices, limits, bench, rows, pool, sure)
-    sides = np.zeros((3, pieces.shape[1]))
-    candidates.list_splices(prices, limits, bench, pieces, rows, sides, pool, sure)
-
-    (scores, codes), (gains, gainers) = pool.lowest(pool_size), sure.lowest(sure_size)
-    best = np.sort(scores)[: 3 * count]
-    spread = float(best[-1] - best[0]) if len(best) else 0.0
-    scores += noise * spread * rng.random(len(scores))
-    # The gains are negative, so they come first, in their own order.
-    scores, codes = np.concatenate((scores, 1e200 * gains)), np.concatenate((codes, gainers))
-    return rows[: choice.spread_out(scores, codes, _CROWDING * spread, bench.path, rows[:count])]
+    if count < 1:
+        return np.zeros((0, PIECE), np.int64)
+    bench, demands = Bench.of(base, problem.customers), problem.demands
+    room = problem.capacity - sum(demands[bench.path].tolist())
+    cuts, ceiling = cut_changes(problem, bench.path), dearest_change(problem, bench.path)
+    prices = Prices(
+        problem.arc_costs, demands, cuts, 0.0, problem.capacity, room, problem.tolerance
+    )
+    rows = np.zeros((count, PIECE + max(2, min(len(base), LONGEST_REORDERING))), np.int64)
+    shuffle, (floats, ints) = noise * rng.random(POOL * count), workspace(count, len(demands))
+    return rows[: choose(prices, Limits.of(problem), bench, ceiling, shuffle, floats, ints, rows)]
 
 
 def dearest_change(problem: PricingProblem, path: Ints) -> float:
@@ -113,23 +100,3 @@ def cut_changes(problem: PricingProblem, path: Ints) -> Floats:
         joins, leaves = (problem.penalties * (odd == [[1], [0]])) @ problem.penalty_sets
         changes += np.where(on_route, -leaves, joins)
     return changes
-
-
-def _outsiders(problem: PricingProblem, path: Ints) -> tuple[Prices, Ints]:
-    """What ranks the edits of this route, and the customers outside it, the best to join first."""
-    arcs, demands, cuts = problem.arc_costs, problem.demands, cut_changes(problem, path)
-    room = problem.capacity - sum(demands[path].tolist())
-    insertions, outside = np.empty(len(demands)), len(demands) - len(path) + 1
-    choice.best_insertions(arcs, cuts, path, insertions)
-    one_for_each_gap = insertions.argsort(kind="stable")[: min(len(path) - 1, outside)]
-    prices = Prices(arcs, demands, cuts, 0.0, room, problem.tolerance)
-    worth = choice.capacity_worth(prices, path, one_for_each_gap, -insertions)
-    ranking = (insertions + worth * demands).argsort(kind="stable")[:outside]
-    return Prices(arcs, demands, cuts, worth, room, problem.tolerance), ranking
-
-
-def _pieces(prices: Prices, outside: Ints) -> Ints:
-    pieces = np.zeros((2, 3 * len(outside) + 1), np.int64)
-    shape = 2, len(outside)
-    count = choice.list_pieces(prices, outside, np.empty(shape), np.empty(shape, np.int64), pieces)
-    return pieces[:, :count].copy()

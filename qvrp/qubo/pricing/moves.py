@@ -51,11 +51,11 @@ class Moves(LocalModel):
         self._bench, self._limits = Bench.of(base, problem.customers), Limits.of(problem)
         table = np.zeros((len(rows) + 1, len(base) + rows.shape[1] - PIECE + 2), np.int16)
         costs, loads = sums = np.zeros((2, len(table)))
-        combine.measure(problem.arc_costs, problem.demands, self._bench, rows, table, sums)
+        self.clashes = np.zeros((len(rows), len(rows)), np.bool_)
+        tables = problem.arc_costs, problem.demands, self._limits, self._bench
+        combine.measure(*tables, rows, table, sums, self.clashes)
         self._cut_costs = problem.cut_costs(table)
         costs += self._cut_costs
-        self.clashes = np.zeros((len(rows), len(rows)), np.bool_)
-        combine.find_clashes(self._limits, self._bench, rows, self.clashes)
 
         changes, shifts = costs[1:] - costs[0], loads[1:] - loads[0]
         excess, worth, stiffness = float(loads[0]) - problem.capacity, 0.0, 0.0

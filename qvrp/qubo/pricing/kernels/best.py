@@ -1,72 +1,61 @@
 """The lowest scores of a long stream, at a fraction of what a heap would cost."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.runtime.compiled import inlined
 
-_BAR, _COUNT = range(2)
+BAR, COUNT = range(2)
 
 
 class Best(NamedTuple):
-    """Fills up with whatever is below the bar, and then lowers the bar to keep about a half."""
+    """Takes scores below the bar. Thinning now and then lowers it, to keep the ``wanted`` best."""
 
     scores: Floats
     codes: Ints
     state: Floats
-
-    @classmethod
-    def of(cls, wanted: int, bar: float) -> Self:
-        size = 2 * wanted + 2
-        return cls(np.empty(size), np.empty(size, np.int64), np.array((bar, 0.0)))
-
-    def lowest(self, wanted: int) -> tuple[Floats, Ints]:
-        """So many scores, in no order, and their codes."""
-        scores = self.scores[: int(self.state[_COUNT])]
-        places = (
-            scores.argpartition(wanted)[:wanted] if len(scores) > wanted else slice(len(scores))
-        )
-        return scores[places], self.codes[places]
-
-
-@inlined
-def bar(best: Best) -> float:
-    return best.state[_BAR]  # type: ignore[no-any-return]
+    wanted: int
 
 
 @inlined
 def keep(best: Best, score: float, code: int) -> None:
-    count = int(best.state[_COUNT])
-    best.scores[count], best.codes[count] = score, code
-    best.state[_COUNT] = count + 1 if count + 1 < len(best.scores) else _thin(best)
+    count = int(best.state[COUNT])
+    best.scores[count], best.codes[count], best.state[COUNT] = score, code, count + 1
 
 
 @inlined
-def _thin(best: Best) -> int:
-    """Bisect for a bar with just over half of the scores at or below it. Ties may have to go."""
-    scores, size = best.scores, len(best.scores)
-    low, high, most = np.inf, -np.inf, size // 2 + size // 8
-    for at in range(size):
-        low, high = min(low, scores[at]), max(high, scores[at])
-    middle = (low + high) / 2
-    while low < middle < high:
+def span(scores: Floats, least: int, most: int) -> tuple[float, float]:
+    """The lowest score, and a bar with ``least`` to ``most`` at or below it, but for ties."""
+    lowest, high = np.inf, -np.inf
+    for at in range(len(scores)):
+        lowest, high = min(lowest, scores[at]), max(high, scores[at])
+    low, middle = lowest, (lowest + high) / 2
+    while low < middle < high and len(scores) > most:
         count = 0
-        for at in range(size):
+        for at in range(len(scores)):
             count += scores[at] <= middle
-        low, high = (low, middle) if count >= size // 2 else (middle, high)
-        if size // 2 <= count <= most:
-            break
+        if least <= count <= most:
+            return lowest, middle
+        low, high = (low, middle) if count > most else (middle, high)
         middle = (low + high) / 2
-    ties = most
-    for at in range(size):
-        ties -= scores[at] < high
-    count = 0
-    for at in range(size):
+    return lowest, high
+
+
+@inlined
+def thin(best: Best, last: bool) -> None:
+    """Once there are twice too many, keep little more than are wanted; and in the end, no more."""
+    scores = best.scores[: int(best.state[COUNT])]
+    if len(scores) <= (best.wanted if last else 2 * best.wanted):
+        return
+    most = best.wanted if last else best.wanted + best.wanted // 4
+    bar, ties, count = span(scores, best.wanted, most)[1], most, 0
+    for at in range(len(scores)):
+        ties -= scores[at] < bar
+    for at in range(len(scores)):
         score = scores[at]
         scores[count], best.codes[count] = score, best.codes[at]
-        ties -= score == high
-        count += (score < high) | ((score == high) & (ties >= 0))
-    best.state[_BAR] = high
-    return min(count, most)
+        ties -= score == bar
+        count += (score < bar) | ((score == bar) & (ties >= 0))
+    best.state[BAR], best.state[COUNT] = bar, min(count, most)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.problem.arrays import Floats, Ints
-from qvrp.qubo.pricing.kernels.best import Best, bar, keep
+from qvrp.qubo.pricing.kernels.best import BAR, COUNT, Best, keep
 from qvrp.qubo.pricing.kernels.routes import (
     LENGTH,
     PIECE,
@@ -18,9 +18,8 @@ from qvrp.qubo.pricing.kernels.routes import (
     Limits,
     allowed,
     arc,
-    is_limited,
 )
-from qvrp.runtime.compiled import inlined, kernel
+from qvrp.runtime.compiled import inlined
 
 _LONGEST_RUN = 3  # of customers that one edit drops or replaces
 LONGEST_REORDERING = 25
@@ -36,7 +35,8 @@ class Prices(NamedTuple):
     demands: Ints
     cuts: Floats
     worth: float  # of a unit of load
-    room: int
+    capacity: int
+    room: int  # that the base leaves
     tolerance: float
 
 
@@ -65,92 +65,78 @@ def spell(code: int, path: Ints, edit: Ints) -> None:
 
 
 @inlined
-def _is_feasible(limits: Limits, bench: Bench, trial: Ints, code: int) -> bool:
-    if not is_limited(limits):
-        return True
-    spell(code, bench.path, trial[0])
-    bench.owners[trial[0, START]] = 0
-    feasible = allowed(limits, bench, trial)
-    bench.owners[trial[0, START]] = -1
-    return feasible
-
-
-@kernel
 def list_splices(
     prices: Prices,
-    limits: Limits,
-    bench: Bench,
+    path: Ints,
+    stop: int,
     pieces: Ints,
-    trial: Ints,
+    count: int,
     sides: Floats,
     pool: Best,
     sure: Best,
 ) -> None:
-    """Offer each piece for each short run. ``sure`` takes those that improve and fit alone.
+    """Offer each piece for each short run that ends at ``stop``.
 
-    ``pieces`` has rows of first and last customers; the first piece is the empty one.
+    ``sure`` takes those that improve and fit alone. The pieces come from ``list_pieces``.
     """
-    arcs, path, cuts, demands = prices.arcs, bench.path, prices.cuts, prices.demands
-    firsts, lasts, inner, loads, entries = pieces[0], pieces[1], sides[0], sides[1], sides[2]
-    for piece in range(1, len(firsts)):
-        first, last = firsts[piece], lasts[piece]
-        inner[piece] = cuts[first] + (arcs[first, last] + cuts[last] if first != last else 0.0)
-        loads[piece] = demands[first] + (demands[last] if first != last else 0)
-    for stop in range(len(path) - 1):
-        after, saved, freed = path[stop + 1], 0.0, 0
-        for piece in range(1, len(firsts)):
-            entries[piece] = inner[piece] + arcs[lasts[piece], after]
-        for start in range(stop, max(stop - _LONGEST_RUN, 0) - 1, -1):
-            before = path[start]
-            saved += arc(arcs, before, path[start + 1])
-            for piece in range(start == stop, len(firsts)):
-                way = (
-                    arcs[before, firsts[piece]] + entries[piece]
-                    if piece
-                    else arc(arcs, before, after)
-                )
-                cost, load = way - saved, loads[piece] - freed
-                score = cost + prices.worth * load
-                ranks, gains = score < bar(pool), cost < bar(sure) and load <= prices.room
-                if ranks or gains:
-                    code = _code(_SPLICE, start, stop, firsts[piece], lasts[piece])
-                    if _is_feasible(limits, bench, trial, code):
-                        if ranks:
-                            keep(pool, score, code)
-                        if gains:
-                            keep(sure, cost, code)
-            saved, freed = saved - cuts[before], freed + demands[before]
+    arcs, firsts, lasts, inner, loads = prices.arcs, pieces[0], pieces[1], sides[0], sides[1]
+    after, saved, freed, exits = path[stop + 1], 0.0, 0, sides[2]
+    for piece in range(1, count):
+        exits[piece] = inner[piece] + arcs[lasts[piece], after]
+    for start in range(stop, max(stop - _LONGEST_RUN, 0) - 1, -1):
+        before = path[start]
+        saved += arc(arcs, before, path[start + 1])
+        for piece in range(start == stop, count):
+            way = arcs[before, firsts[piece]] + exits[piece] if piece else arc(arcs, before, after)
+            cost, load = way - saved, loads[piece] - freed
+            score = cost + prices.worth * load
+            if score < pool.state[BAR]:
+                keep(pool, score, _code(_SPLICE, start, stop, firsts[piece], lasts[piece]))
+            if cost < sure.state[BAR] and load <= prices.room:
+                keep(sure, cost, _code(_SPLICE, start, stop, firsts[piece], lasts[piece]))
+        saved, freed = saved - prices.cuts[before], freed + prices.demands[before]
 
 
-@kernel
-def list_reorderings(
-    prices: Prices, limits: Limits, bench: Bench, trial: Ints, pool: Best, sure: Best
-) -> None:
-    """Offer each run reversed, and with its first or last customer moved to its other end."""
-    arcs, path = prices.arcs, bench.path
-    for start in range(len(path) - 3):
+@inlined
+def list_reorderings(prices: Prices, path: Ints, start: int, pool: Best, sure: Best) -> None:
+    """Offer each run from ``start`` reversed, and with its first or last moved to its other end."""
+    arcs, forward, backward = prices.arcs, 0.0, 0.0
+    for stop in range(start + 2, min(len(path) - 2, start + LONGEST_REORDERING) + 1):
         before, first, second = path[start], path[start + 1], path[start + 2]
-        forward = backward = 0.0
-        for stop in range(start + 2, min(len(path) - 2, start + LONGEST_REORDERING) + 1):
-            second_last, last, after = path[stop - 1], path[stop], path[stop + 1]
-            forward += arcs[second_last, last]
-            backward += arcs[last, second_last]
-            ends = arcs[before, first] + arcs[last, after]
-            for kind in range(_REVERSE, (_LAST_TO_FRONT if stop - start > 2 else _REVERSE) + 1):
-                if kind == _REVERSE:
-                    cost = arcs[before, last] + arcs[first, after] + backward - forward
-                elif kind == _FIRST_TO_END:
-                    cost = arcs[before, second] + arcs[first, after] - arcs[first, second]
-                else:
-                    cost = arcs[before, last] + arcs[second_last, after] - arcs[second_last, last]
-                cost += (0.0 if kind == _REVERSE else arcs[last, first]) - ends
-                # Turning the whole of a symmetric route round gives the same route again.
-                if kind == _REVERSE and not (before or after) and abs(cost) <= prices.tolerance:
-                    cost = np.inf
-                code = _code(kind, start, stop, 0, 0)
-                ranks, gains = cost < bar(pool), cost < bar(sure)
-                if (ranks or gains) and _is_feasible(limits, bench, trial, code):
-                    if ranks:
-                        keep(pool, cost, code)
-                    if gains:
-                        keep(sure, cost, code)
+        second_last, last, after = path[stop - 1], path[stop], path[stop + 1]
+        forward += arcs[second_last, last]
+        backward += arcs[last, second_last]
+        ends = arcs[before, first] + arcs[last, after]
+        for kind in range(_REVERSE, (_LAST_TO_FRONT if stop - start > 2 else _REVERSE) + 1):
+            if kind == _REVERSE:
+                cost = arcs[before, last] + arcs[first, after] + backward - forward
+            elif kind == _FIRST_TO_END:
+                cost = arcs[before, second] + arcs[first, after] - arcs[first, second]
+            else:
+                cost = arcs[before, last] + arcs[second_last, after] - arcs[second_last, last]
+            cost += (0.0 if kind == _REVERSE else arcs[last, first]) - ends
+            # Turning the whole of a symmetric route round gives the same route again.
+            if kind == _REVERSE and not (before or after) and abs(cost) <= prices.tolerance:
+                cost = np.inf
+            if cost < pool.state[BAR]:
+                keep(pool, cost, _code(kind, start, stop, 0, 0))
+            if cost < sure.state[BAR]:
+                keep(sure, cost, _code(kind, start, stop, 0, 0))
+
+
+@inlined
+def drop_infeasible(limits: Limits, bench: Bench, trial: Ints, best: Best, since: int) -> None:
+    """Of the candidates that came after the first ``since``, keep those that break no limit."""
+    count = int(best.state[COUNT])
+    best.state[COUNT] = since
+    for at in range(since, count):
+        spell(best.codes[at], bench.path, trial[0])
+        bench.owners[trial[0, START]] = 0
+        if allowed(limits, bench, trial):
+            keep(best, best.scores[at], best.codes[at])
+        bench.owners[trial[0, START]] = -1
+
+
+def most_offered(pieces: int) -> int:
+    """By the two listings, for one gap."""
+    return (_LONGEST_RUN + 1) * pieces + 3 * LONGEST_REORDERING

@@ -1,84 +1,92 @@
-"""Which outsiders may join a route, and which candidates become variables."""
+"""Chooses the edits that become variables. It is one kernel, since each call has its price."""
 
 import numpy as np
 
 from qvrp.problem.arrays import Floats, Ints
-from qvrp.qubo.pricing.kernels.candidates import Prices, spell, unpack
-from qvrp.qubo.pricing.kernels.routes import arc
-from qvrp.runtime.compiled import kernel
+from qvrp.qubo.pricing.kernels.best import BAR, COUNT, Best, span, thin
+from qvrp.qubo.pricing.kernels.candidates import (
+    Prices,
+    drop_infeasible,
+    list_reorderings,
+    list_splices,
+    most_offered,
+    spell,
+    unpack,
+)
+from qvrp.qubo.pricing.kernels.outsiders import (
+    best_insertions,
+    capacity_worth,
+    list_pieces,
+    shortlist,
+)
+from qvrp.qubo.pricing.kernels.routes import Bench, Limits, is_limited
+from qvrp.runtime.compiled import inlined, kernel
+
+POOL = 20  # edits considered for each variable
+_SHORTLIST = 60  # outside customers considered, beyond one for each variable
+_SURE_SHARE = 8  # one variable in so many is kept for edits that improve and fit by themselves
+_CROWDING = 0.2  # what a clash with a chosen edit costs, as a share of the best edits' spread
+
+
+def workspace(count: int, nodes: int) -> tuple[Floats, Ints]:
+    offered = most_offered(3 * min(nodes, count + _SHORTLIST) + 1)
+    shape = 8, max(nodes, 2 * POOL * count + offered)
+    return np.empty(shape), np.empty(shape, np.int64)
 
 
 @kernel
-def best_insertions(arcs: Floats, cuts: Floats, path: Ints, insertions: Floats) -> None:
-    """Each outsider's cheapest insertion. The path's own nodes get NaN, which sorts last."""
-    insertions[:] = np.inf
+def choose(
+    prices: Prices,
+    limits: Limits,
+    bench: Bench,
+    ceiling: float,
+    noise: Floats,
+    floats: Floats,
+    ints: Ints,
+    edits: Ints,
+) -> int:
+    """Fill ``edits`` with those that score below ``ceiling``, and return how many there are.
+
+    ``prices`` still lack the worth of capacity. ``floats`` and ``ints`` are a ``workspace``.
+    """
+    count, path, states = len(edits), bench.path, floats[2]
+    insertions = floats[3, : len(prices.demands)]
+    best_insertions(prices, path, insertions)
+    arcs, demands, cuts, worth, capacity, room, tolerance = prices
+    # First one outsider for each gap, to learn what capacity is worth; then the real shortlist.
+    for turn in range(2):
+        prices = Prices(arcs, demands, cuts, worth, capacity, room, tolerance)
+        listed = Best(floats[0], ints[0], states, count + _SHORTLIST if turn else len(path) - 1)
+        outside = ints[0, : shortlist(prices, insertions, listed)]
+        worth = worth if turn else capacity_worth(prices, path, outside, insertions, floats[4])
+    pieces = list_pieces(prices, outside, floats[5:], ints[2:])
+
+    pool = Best(floats[0], ints[0], states, POOL * count)
+    sure = Best(floats[1], ints[1], states[2:], (count - 1) // _SURE_SHARE + 1)
+    pool.state[BAR], sure.state[BAR] = ceiling, -tolerance
+    pool.state[COUNT] = sure.state[COUNT] = 0
     for gap in range(len(path) - 1):
-        tail, head = path[gap], path[gap + 1]
-        saved = arc(arcs, tail, head)
-        for node in range(len(insertions)):
-            detour = arcs[tail, node] + arcs[node, head] - saved + cuts[node]
-            insertions[node] = min(insertions[node], detour)
-    for node in path:
-        insertions[node] = np.nan
+        checked = int(pool.state[COUNT]), int(sure.state[COUNT])
+        list_reorderings(prices, path, gap, pool, sure)
+        list_splices(prices, path, gap, ints[2:], pieces, floats[5:], pool, sure)
+        for turn in range(2):
+            best = sure if turn else pool
+            if is_limited(limits):
+                drop_infeasible(limits, bench, edits, best, checked[turn])
+            thin(best, gap == len(path) - 2)
+
+    size, gainers = int(pool.state[COUNT]), int(sure.state[COUNT])
+    lowest, bar = span(pool.scores[:size], 3 * count, 3 * count)
+    spread = max(bar - lowest, 0.0)
+    for at in range(size):
+        pool.scores[at] += spread * noise[at]
+    for at in range(gainers):  # their scores are negative, so they come first, in their own order
+        pool.scores[size + at], pool.codes[size + at] = 1e200 * sure.scores[at], sure.codes[at]
+    return _spread_out(pool.scores[: size + gainers], pool.codes, _CROWDING * spread, path, edits)
 
 
-@kernel
-def capacity_worth(prices: Prices, path: Ints, outside: Ints, gains: Floats) -> float:
-    """The dual of capacity in a knapsack of the route's customers and some outsiders.
-
-    ``gains`` comes with what each outsider gains, and gets the same for the route's customers.
-    """
-    arcs, demands, room = prices.arcs, prices.demands, prices.room
-    for at in range(1, len(path) - 1):
-        before, node, after = path[at - 1], path[at], path[at + 1]
-        drop = arc(arcs, before, after) - arcs[before, node] - arcs[node, after]
-        gains[node] = drop + prices.cuts[node]
-        # A drop takes both gaps beside it, so a customer that gains nothing may well have to stay.
-        room += demands[node] if gains[node] > 0 else 0
-    worth, items = 0.0, len(outside) + len(path) - 2
-    for item in range(items):
-        node = outside[item] if item < len(outside) else path[item - len(outside) + 1]
-        if demands[node] > 0 and worth * demands[node] < gains[node] < np.inf:
-            ratio, load = gains[node] / demands[node], 0
-            for rival in range(items):
-                other = outside[rival] if rival < len(outside) else path[rival - len(outside) + 1]
-                load += demands[other] if gains[other] / demands[other] >= ratio else 0
-            worth = ratio if load > room else worth
-    return worth
-
-
-@kernel
-def list_pieces(prices: Prices, outside: Ints, links: Floats, partners: Ints, pieces: Ints) -> int:
-    """The first and last customer of what may join: nobody, each outsider, and some pairs.
-
-    Each outsider is paired with its best successor and its best predecessor.
-    """
-    charges, into, count = links[0], links[1], len(outside) + 1
-    for at, node in enumerate(outside):
-        pieces[0, at + 1] = pieces[1, at + 1] = node
-        charges[at], into[at] = prices.cuts[node] + prices.worth * prices.demands[node], np.inf
-    successors, predecessors = partners[0], partners[1]
-    partners[:] = -1
-    for tail in range(len(outside)):
-        onwards, row = np.inf, prices.arcs[outside[tail]]
-        for head in range(len(outside)):
-            link = row[outside[head]] + charges[tail] + charges[head] if head != tail else np.inf
-            if link < onwards:
-                onwards, successors[tail] = link, head
-            if link < into[head]:
-                into[head], predecessors[head] = link, tail
-    for at, node in enumerate(outside):
-        if successors[at] >= 0:
-            pieces[0, count], pieces[1, count] = node, outside[successors[at]]
-            count += 1
-        if predecessors[at] >= 0 and successors[predecessors[at]] != at:
-            pieces[0, count], pieces[1, count] = outside[predecessors[at]], node
-            count += 1
-    return count
-
-
-@kernel
-def spread_out(scores: Floats, codes: Ints, crowding: float, path: Ints, edits: Ints) -> int:
+@inlined
+def _spread_out(scores: Floats, codes: Ints, crowding: float, path: Ints, edits: Ints) -> int:
     """Spell out the lowest scores, where each choice adds ``crowding`` to those it clashes with.
 
     The best edits crowd round one gap or one customer, and a sample can use only one of those.

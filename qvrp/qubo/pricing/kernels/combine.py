@@ -22,9 +22,17 @@ _BISECTIONS = 8
 
 @kernel
 def measure(
-    arcs: Floats, demands: Ints, bench: Bench, edits: Ints, table: RouteTable, sums: Floats
+    arcs: Floats,
+    demands: Ints,
+    limits: Limits,
+    bench: Bench,
+    edits: Ints,
+    table: RouteTable,
+    sums: Floats,
+    clashes: Bools,
 ) -> None:
     """The base and then each edit of it: its route in ``table``, its cost and load in ``sums``."""
+    _find_clashes(limits, bench, edits, clashes)
     for row in range(len(table)):
         gap = edits[row - 1, START] if row else 0
         bench.owners[gap] = row - 1
@@ -34,8 +42,8 @@ def measure(
         bench.owners[gap] = -1
 
 
-@kernel
-def find_clashes(limits: Limits, bench: Bench, edits: Ints, clashes: Bools) -> None:
+@inlined
+def _find_clashes(limits: Limits, bench: Bench, edits: Ints, clashes: Bools) -> None:
     """Flag, above the diagonal, the pairs that share an arc or a customer, or break a limit."""
     for second in range(len(edits)):
         for first in range(second):

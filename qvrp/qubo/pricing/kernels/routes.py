@@ -17,9 +17,7 @@ START, STOP, LENGTH, PIECE = range(4)
 
 Stops = NDArray[np.int16]
 
-# Read-only like a problem's arrays, so that one compiled kernel serves every problem.
 _NO_TABLE, _NO_ROW = np.zeros((0, 0)), np.zeros(0)
-_NO_TABLE.flags.writeable = _NO_ROW.flags.writeable = False
 
 
 class Limits(NamedTuple):
