@@ -21,8 +21,8 @@ Answer = TypeVar("Answer")
 Answers = TypeVar("Answers")
 Cell = TypeVar("Cell", bound=np.generic)
 
-#: What costs so many times more than the answer at hand stands for "forbidden", and gets no
-#: variable in a model of a neighbourhood. Beside it, floats would lose the other costs.
+#: What costs so many times more than the answer at hand stands for "forbidden" in a model.
+#: Beside it, floats would lose the other costs.
 BIG_M = 1e5
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Floats
+from qvrp.qubo.model import BIG_M
 from qvrp.runtime.errors import InputError
 
 Penalty = Literal["paper", "tight"] | float
@@ -53,6 +54,20 @@ class ArcCosts(NamedTuple):
     def loss(self) -> float:
         """The most that one arc costs."""
         return float(self.matrix.max())
+
+
+def without_big_m(problem: PricingProblem) -> PricingProblem:
+    """Forbid the arcs that are far too dear for the best route, as they would swamp the others."""
+    costs = problem.arc_costs
+    singles = problem.reduced_costs([(stop,) for stop in range(1, len(costs))])
+    winnings = problem.rewards.sum() - costs.min(axis=0, initial=0.0, where=problem.allowed).sum()
+    scale = abs(singles.min()) + winnings + np.median(np.abs(problem.prices))
+    dear = problem.allowed & (costs > BIG_M * scale)
+    return (
+        problem.replace(arc_costs=np.where(dear, np.inf, costs))
+        if scale and dear.any()
+        else problem
+    )
 
 
 def penalty_weight(rule: Penalty, problem: PricingProblem, arcs: ArcCosts) -> float:

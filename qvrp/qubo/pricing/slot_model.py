@@ -14,7 +14,7 @@ from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools, Floats, Ints, arc_sums, count_touches, to_table
 from qvrp.qubo.model import PricingQubo, distinct_rows
 from qvrp.qubo.pricing.blocks import Block, Census, Tiling
-from qvrp.qubo.pricing.penalties import ArcCosts, Penalty, penalty_weight
+from qvrp.qubo.pricing.penalties import ArcCosts, Penalty, penalty_weight, without_big_m
 from qvrp.qubo.pricing.sizes import Loads, require_expressible
 from qvrp.qubo.pricing.visits import Visits
 from qvrp.runtime.errors import InputError
@@ -40,6 +40,7 @@ class SlotModel(PricingQubo):
     def __init__(self, problem: PricingProblem, *, penalty: Penalty = "tight") -> None:
         require_expressible(self.name, problem)
         self.problem = problem
+        self._posed = problem = without_big_m(problem)
         self.loads = Loads.of(problem.demands, problem.capacity)
         self.slots = self.loads.most_customers()
         if not self.slots:
@@ -118,7 +119,7 @@ class SlotModel(PricingQubo):
     def encode(self, answer: Route) -> Bools | None:
         fits = self.loads.demands[list(answer)].sum() <= self.loads.capacity
         elementary = len(set(answer) - {0}) == len(answer)
-        if not (fits and elementary and np.isfinite(self.problem.reduced_costs([answer])[0])):
+        if not (fits and elementary and np.isfinite(self._posed.reduced_costs([answer])[0])):
             return None
         nodes = np.array([*answer, *[0] * (self.slots - len(answer))])
         return np.concatenate([self.slot_bits(nodes).ravel(), self.visits.encode(answer)])
@@ -193,7 +194,7 @@ class SlotModel(PricingQubo):
         yield Block(self.visits.energy(weight, rewarded=weighted), [(tail, tail)])
 
     def _forbidden(self) -> Floats:
-        return (~self.problem.allowed).astype(np.float64) - np.eye(len(self.problem.demands))
+        return (~self._posed.allowed).astype(np.float64) - np.eye(len(self.problem.demands))
 
 
 def _split(nodes: list[int]) -> list[Route]:

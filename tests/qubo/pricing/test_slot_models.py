@@ -8,6 +8,7 @@ import pytest
 
 import qvrp
 from qvrp.problem import PricingProblem
+from qvrp.qubo import pricing_qubo
 from qvrp.qubo.pricing.blocks import Census
 from qvrp.qubo.pricing.domain_wall import DomainWall
 from qvrp.qubo.pricing.sizes import MAX_LOAD_UNITS, count_variables, counter_bits, counter_weights
@@ -223,3 +224,11 @@ def test_a_model_past_the_limit_is_counted_but_not_built():
     assert qubo.census().variables == 201 * 60 + 200 + 6
     with pytest.raises(qvrp.InputError, match=r"12,266 variables.*2,000,000"):
         _ = qubo.bqm
+
+
+@pytest.mark.parametrize("name", ["slots", "domain-wall"])
+def test_a_big_m_arc_gives_the_model_of_a_forbidden_one(name):
+    arcs = np.array([[0, 0.1, 0.3], [0.2, 0, np.inf], [0.1, -0.7, 0]])
+    forbidden = PricingProblem(arc_costs=arcs, demands=[0, 1, 1], capacity=2)
+    dear = forbidden.replace(arc_costs=np.minimum(arcs, 1e15))
+    assert pricing_qubo(name, dear).bqm == pricing_qubo(name, forbidden).bqm
