@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 # Fruitless QUBOs before the sampler gives up.
 _PATIENCE_PER_CUSTOMER, _MOST_PATIENCE = 8, 504
 
-_NEAR_MISSES = 8  # kept from a fruitless job, for each of its QUBOs
+_NEAR_MISSES = 16  # kept from a fruitless job, for each of its QUBOs
 
 
 class SampledPricer:
@@ -126,6 +126,10 @@ def _best(problem: PricingProblem, tables: list[RouteTable]) -> dict[Route, floa
     merged = distinct_rows(merged)
     merged = merged[problem.demands.take(merged).sum(axis=1) <= problem.capacity]
     costs = problem.reduced_costs(merged)
-    wanted = np.count_nonzero(costs < -problem.tolerance) or _NEAR_MISSES * len(tables)
-    best = np.argsort(costs, kind="stable")[: min(wanted, np.count_nonzero(costs < np.inf))]
+    best = np.flatnonzero(costs < -problem.tolerance)
+    if not len(best):  # one order of each customer set, or a few sets would fill the list
+        best = np.argsort(costs, kind="stable")[: np.count_nonzero(costs < np.inf)]
+        marks = np.random.default_rng(0).integers(2**48, size=len(problem.demands))
+        _, first = np.unique(marks.take(merged[best]).sum(axis=1), return_index=True)
+        best = best[np.sort(first)[: _NEAR_MISSES * len(tables)]]
     return dict(zip(to_routes(merged[best]), costs[best].tolist(), strict=True))
