@@ -180,13 +180,15 @@ def test_a_forced_model_that_is_too_large_to_build_is_refused_at_once():
 
 @pytest.mark.parametrize("model", ["moves", "window"])
 def test_routes_keep_every_limit_though_none_is_known(model):
-    found = 0
+    found = solvable = 0
     for seed in range(12):
         problem = limited_pricing_problem(seed).replace(known_routes=())
         routes = make(SampledPricer, "random", pricing_model=model)[0].price(problem).routes
         assert all(keeps_limits(problem, route) for route in routes)
         found += bool(routes)
-    assert found >= 6
+        costs = problem.reduced_costs(list(all_routes(problem.replace(timing=None, mileage=None))))
+        solvable += costs.min(initial=0.0) < -problem.tolerance
+    assert found > solvable / 2 > 0
 
 
 @pytest.mark.parametrize("model", ["moves", "window"])
