@@ -12,9 +12,7 @@ from qvrp.problem.arrays import Bools
 from qvrp.problem.frozen import explain
 from qvrp.qubo.decoders import Decoder, decoder_fields
 from qvrp.qubo.model import AnyQubo, read_bits
-from qvrp.qubo.plain import LATER_FIELDS
-from qvrp.qubo.plain import plain_fields as plain_fields
-from qvrp.qubo.plain import pricing_problem as pricing_problem
+from qvrp.qubo.plain import LATER_FIELDS, plain_fields
 from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.errors import InputError
 
