@@ -1,6 +1,6 @@
 """Does the ladder tell samplers apart only when they differ?
 
-    python benchmarks/calibration.py FILE... [--trials 100] [--backend neal] [--sizes 8 12 16]
+    python benchmarks/calibration.py FILE... [--trials 100] [--backend neal] [--sizes 16]
 
 Each trial is a whole ladder with a seed of its own. Two copies of one back end count as called
 different if any of their matchups, on any rung, with or without repair, has a winner.
@@ -35,17 +35,20 @@ def main():
     parser.add_argument("files", nargs="+")
     parser.add_argument("--trials", type=int, default=100)
     parser.add_argument("--backend", default="neal")
-    parser.add_argument("--sizes", type=int, nargs="+")
+    parser.add_argument("--sizes", type=int, nargs="+", default=[16])
+    parser.add_argument("--shots", type=int, default=1024, help="the most for each QUBO")
     args = parser.parse_args()
+    options = {"sizes": args.sizes, "ladder_shots": args.shots}
 
-    copies = list(trials(args.files, [args.backend] * 2, args.trials, sizes=args.sizes))
+    copies = list(trials(args.files, [args.backend] * 2, args.trials, **options))
     print(
         f"two copies of {args.backend}: called different in {sum(map(called_different, copies))} "
-        f"of {len(copies)} trials, each of {len(copies[0])} matchups"
+        f"of {len(copies)} trials, each of {len(copies[0])} matchups",
+        flush=True,
     )
     findings = Counter(
         (one.task, one.variables, one.finding)
-        for matchups in trials(args.files, UNEQUAL, max(1, args.trials // 10), sizes=args.sizes)
+        for matchups in trials(args.files, UNEQUAL, max(1, args.trials // 10), **options)
         for one in matchups
         if one.measure == "hit_rate"
     )
