@@ -89,10 +89,11 @@ def _clause(one: Matchup, rival: str) -> str:
     if one.first_missed == one.second_missed == one.qubos:
         return f"had no hit, and nor had {rival}"
     span = digits.span(digits.ratio, one.low, one.high)
+    if one.finding == "undecided":
+        missed = f", which had no hit on {one.second_missed} of {one.qubos} QUBOs"
+        return f"cannot be told from {rival}{missed * bool(one.second_missed)} (ratio: {span})"
     bound = {">": "at least ", "<": "at most "}.get(side_of(one), "")
     times = f"{bound}{digits.ratio(one.ratio)} times"
-    if one.finding == "undecided":
-        return f"cannot be told from {rival}, with {times} the hits ({span})"
     only = "only " * (one.finding == "second" and not bound)
     return f"hits the best answer {only}{times} ({span}) as often as {rival}"
 
