@@ -37,7 +37,7 @@ def comparison_summary(comparison: Comparison) -> str:
 def opening(comparison: Comparison) -> list[str]:
     lines = _bullets(headline(comparison))
     if bars := ladder.bars(Board(comparison)):
-        title = _wrapped(f"{HIT} Hit rates, on a logarithmic scale (# back end, = control):")
+        title = _wrapped(f"{HIT} Hit rates, on a log scale (# back end, = control, . mere bound):")
         lines += ["", title, *aligned(bars, left=3)]
     return lines
 

@@ -1,6 +1,7 @@
 """The ladder as figures: a panel for each task, and a line for each method over the sizes."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from qvrp.report.comparison import digits
 from qvrp.report.comparison.ladder.board import Board, time_to_target
 from qvrp.report.comparison.look import COLOURS, short
 from qvrp.report.comparison.vocabulary import label
-from qvrp.study.compare.analysis.ladder.standings import Standing
+from qvrp.study.compare.analysis.ladder.standings import MOST_MISSED, Standing
 from qvrp.study.compare.design.ladder import COINS, DESCENT, GROUPS, SPARSE
 
 
@@ -21,7 +22,7 @@ class Point(NamedTuple):
     value: float
     low: float | None
     high: float | None
-    bound: bool
+    missed: float  # the share of the QUBOs; any makes the value a bound
 
 
 class Chart(NamedTuple):
@@ -32,20 +33,20 @@ class Chart(NamedTuple):
 
 
 def _plain(one: Standing) -> Point | None:
-    point = Point(one.hit_rate, one.hit_rate_low, one.hit_rate_high, one.missed > 0)
+    point = Point(one.hit_rate, one.hit_rate_low, one.hit_rate_high, one.missed / one.qubos)
     return None if one.role == "classical" else point
 
 
 def _repaired(one: Standing) -> Point | None:
     ends = one.repaired_hit_rate_low, one.repaired_hit_rate_high
-    point = Point(one.repaired_hit_rate, *ends, one.repaired_missed > 0)
+    point = Point(one.repaired_hit_rate, *ends, one.repaired_missed / one.qubos)
     return None if one.role == "classical" else point
 
 
 def _time(one: Standing) -> Point | None:
     shots = one.shots_to_target, one.shots_to_target_low, one.shots_to_target_high
     seconds, low, high = (time_to_target(one, count) for count in shots)
-    return Point(seconds, low, high, one.missed > 0) if seconds else None
+    return Point(seconds, low, high, one.missed / one.qubos) if seconds else None
 
 
 def _percent(rate: float) -> str:
@@ -98,7 +99,7 @@ def _figure(board: Board, chart: Chart) -> Figure:
     )
     panels[0].yaxis.set_major_formatter(FuncFormatter(lambda value, _: chart.tick(value)))
     handles = list(drawn.values())
-    if any(point.bound for point in values):
+    if any(point.missed for point in values):
         hollow: Any = {
             "color": "0.3",
             "marker": chart.bound_marker,
@@ -114,10 +115,12 @@ def _figure(board: Board, chart: Chart) -> Figure:
 
 
 def _line(axes: Axes, points: dict[int, Point], style: dict[str, Any], bound_marker: str) -> None:
-    known = [not point.bound for point in points.values()]
-    axes.plot(list(points), [point.value for point in points.values()], markevery=known, **style)
-    for size, (value, low, high, bound) in points.items():
-        if bound:
+    """No line leads to a bound that only shows the cap on shots: it would read as a trend."""
+    known = [not point.missed for point in points.values()]
+    heights = [one.value if one.missed <= MOST_MISSED else math.nan for one in points.values()]
+    axes.plot(list(points), heights, markevery=known, **style)
+    for size, (value, low, high, missed) in points.items():
+        if missed:
             axes.plot(size, value, marker=bound_marker, color=style["color"], mfc="white", zorder=4)
         elif low and high and high < digits.WIDEST * low:
             axes.vlines(size, low, high, color=style["color"], linewidth=1, alpha=0.6)

@@ -8,7 +8,7 @@ from qvrp.report.comparison.ladder.board import Board, Place, shot_time, side_of
 from qvrp.report.wording import counted, printable
 from qvrp.study.compare.analysis.ladder.intervals import MANY_INSTANCES
 from qvrp.study.compare.analysis.ladder.matchups import Matchup
-from qvrp.study.compare.analysis.ladder.standings import Standing
+from qvrp.study.compare.analysis.ladder.standings import MOST_MISSED, Standing
 
 Table = list[list[str]]
 
@@ -29,6 +29,7 @@ def bars(board: Board) -> Table:
         length = round(_BAR * (1 + math.log10(one.hit_rate) / decades))
         place = f"{one.task} at {one.variables}"
         mark = "#" if one.role == "sampler" else "="
+        mark = "." if one.missed > MOST_MISSED * one.qubos else mark
         bar = f"{mark * length} {'<' * bool(one.missed)}{digits.chance(one.hit_rate)}"
         rows.append([place * (place != before), board.name(one.backend), bar])
         before = place

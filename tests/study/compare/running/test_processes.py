@@ -23,7 +23,7 @@ from tests.studies import NEAL, timeless, tiny
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
-STUDY = {"backends": NEAL, "seeds": 2}
+STUDY = {"backends": NEAL, "seeds": 2, "sizes": [6], "ladder_qubos": 2}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -63,7 +63,7 @@ def test_a_killed_study_resumes_to_the_same_results(path, undisturbed, tmp_path,
         return {file: file.stat().st_mtime_ns for file in tmp_path.glob("runs/*.json")}
 
     words = ("compare", path, "-b", NEAL, "--seeds", 2, "--jobs", 1, "--out", tmp_path)
-    with python("qvrp", *words, cwd=tmp_path) as study:
+    with python("qvrp", *words, "--sizes", 6, "--ladder-qubos", 2, cwd=tmp_path) as study:
         wait_for(lambda: saved(), study)
         with pytest.raises(qvrp.InputError, match="another study is running"):
             api.report_again(tmp_path)
@@ -71,7 +71,10 @@ def test_a_killed_study_resumes_to_the_same_results(path, undisturbed, tmp_path,
     before = saved()
 
     assert timeless(qvrp.compare(path, out=tmp_path, **STUDY)) == undisturbed
-    assert 0 < len(made) == len(saved()) - len(before)
+    added = [json.loads(file.read_text()) for file in saved().keys() - before.keys()]
+    assert (
+        0 < len(made) == sum(run["machine"] is not None for run in added)
+    )  # none in an empty rung
     assert before.items() <= saved().items()
 
 

@@ -17,8 +17,8 @@ from qvrp.study.compare.analysis.statistics import shots_to_target
 from qvrp.study.compare.design.settings import Subproblem
 from qvrp.study.compare.storage.records import Kind, Method, Record
 
-# A rung on which more of the QUBOs had no hit shows the cap on shots, and not the method.
-_MOST_MISSED = 0.25
+#: A rung on which more of the QUBOs had no hit shows the cap on shots, and not the method.
+MOST_MISSED = 0.25
 
 
 class Standing(Record):
@@ -124,7 +124,7 @@ def growths(rungs: Sequence[Rung], methods: Sequence[Method]) -> Iterator[Growth
     classical = {method.name for method in methods if method.role == "classical"}
     for rung in rungs:
         for name, scores in rung.scores(repaired=False).items():
-            if name not in classical and _missed(scores) <= _MOST_MISSED * len(scores):
+            if name not in classical and _missed(scores) <= MOST_MISSED * len(scores):
                 climbs[rung.task, name][rung.variables] = [
                     Observation(hits.instance, math.log(shots_to_target(hits.rate)))
                     for hits in scores.values()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qvrp.pricing.labeling import LabelingPricer
-from qvrp.problem.arrays import arc_sums, to_table
+from qvrp.problem.arrays import Ints, arc_sums, to_table
 from qvrp.qubo import PricingQubo, SeparationQubo
 from qvrp.qubo.model import Qubo
 from qvrp.qubo.pricing.moves import Moves
@@ -67,7 +67,7 @@ def _best_window(window: Window) -> float:
     slots = window.hints().one_hot
     if math.prod(map(len, slots)) > _MOST_STATES:
         return 0.0
-    ones = np.stack(np.meshgrid(*slots), axis=-1).reshape(-1, len(slots))
+    ones: Ints = np.stack(np.meshgrid(*slots), axis=-1).reshape(-1, len(slots))
     bits = np.zeros((len(ones), window.bqm.num_variables), np.bool_)
     np.put_along_axis(bits, ones, True, axis=1)
     return float(window.scores(bits, repair=False).min(initial=0.0))
