@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 _SIDE = 1000
 _DEMANDS = [(1, 1), (1, 10), (5, 10), (1, 100), (50, 100)]
-_STOPS_A_ROUTE = [4, 6, 8, 10, 13, 16]
+_STOPS_A_ROUTE = [(3, 5), (5, 8), (8, 12), (12, 16), (16, 25), (25, 50)]
 
 
 def scatter(rng: np.random.Generator, customers: int) -> NDArray[np.int64]:
@@ -29,10 +29,11 @@ def scatter(rng: np.random.Generator, customers: int) -> NDArray[np.int64]:
 
 def write_instance(folder: Path, customers: int, seed: int) -> Path:
     rng = np.random.default_rng(seed)
-    points, stops = scatter(rng, customers), _STOPS_A_ROUTE[seed % len(_STOPS_A_ROUTE)]
+    points = scatter(rng, customers)
+    stops = rng.uniform(*_STOPS_A_ROUTE[seed % len(_STOPS_A_ROUTE)])
     least, most = _DEMANDS[seed % len(_DEMANDS)]
     demands = np.append(0, rng.integers(least, most + 1, customers))
-    name = f"n{customers + 1}-stops{stops:02}-seed{seed}"
+    name = f"n{customers + 1}-stops{stops:02.0f}-seed{seed}"
     lines = [
         f"NAME : {name}",
         "TYPE : CVRP",

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from qvrp.problem.result import BoundResult, Progress, Result
     from qvrp.qubo.model import PricingQubo, SelectionQubo, SeparationQubo
     from qvrp.report.comparison.api import compare
+    from qvrp.report.comparison.notebook import Comparison
     from qvrp.runtime.errors import BackendError, InputError, Interrupted, QvrpError
     from qvrp.search.api import bound, solve
     from qvrp.study.check import CheckResult, check
-    from qvrp.study.compare.analysis.result import Comparison
     from qvrp.study.exported import read_qubo
     from qvrp.study.validate import validate
 
@@ -23,7 +23,7 @@ _HOMES = {
     "BackendError": "qvrp.runtime.errors",
     "BoundResult": "qvrp.problem.result",
     "CheckResult": "qvrp.study.check",
-    "Comparison": "qvrp.study.compare.analysis.result",
+    "Comparison": "qvrp.report.comparison.notebook",
     "InputError": "qvrp.runtime.errors",
     "Instance": "qvrp.problem",
     "Interrupted": "qvrp.runtime.errors",

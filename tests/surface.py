@@ -25,6 +25,9 @@ MEMBERS = {
     "qvrp_backends.Backend": ["close", "sample", "sample_batch", "usage"],
 }
 
+# A default that decides nothing but speed may change. The call that spells it out must still work.
+FORMER_DEFAULTS = {"lp": "glop"}
+
 
 def names():
     for package in (qvrp, qvrp_backends):
@@ -49,6 +52,8 @@ def _callable(path, thing):
                 continue
             bare = parameter.replace(annotation=parameter.empty)
             yield f"{path}({bare})" + (f" at {place}" if positional else "")
+            if FORMER_DEFAULTS.get(parameter.name, parameter) in get_args(parameter.annotation):
+                yield f"{path}({bare.replace(default=FORMER_DEFAULTS[parameter.name])})"
 
 
 def _fields(path, kind, deep=True):

@@ -13,6 +13,7 @@ from qvrp.master.rows import Rows
 from qvrp.problem.arrays import Bools, Floats
 from qvrp.problem.columns import Columns
 from qvrp.problem.network import Network
+from qvrp.runtime.stop import Stopped
 from qvrp.runtime.tolerances import INTEGRALITY
 
 
@@ -25,13 +26,16 @@ class Contents(NamedTuple):
     duals: Floats = np.zeros(0)  # of the first rows, customers included; smoothing starts here
 
     def with_columns(self, kept: Bools) -> "Contents":
-        basis = self.basis and self.basis.restricted(np.append(True, kept))
+        basis = self.basis and self.basis.restricted(_with_extras(kept, self.basis))
         return self._replace(columns=self.columns[kept], basis=basis)
 
 
 class Master:
     """Column 0 is artificial. It satisfies every row on its own, at a cost above that of any
     solution of interest, so the LP always has an optimum. Only pricing can show that it must stay.
+
+    Then come two columns for each customer, which buy and sell its visit. They are shut, unless a
+    ``box`` opens them at prices that keep the customer's dual within a range.
     """
 
     def __init__(
@@ -59,26 +63,42 @@ class Master:
         self.duals = np.append(duals, np.zeros(self.matrix.shape[1] - len(duals)))
         self.artificial = True
         self.work = 0
+        self._extras = 1 + 2 * network.customers
+        self._box: Floats | None = None
+        self.pressing = False  # whether the last solution leans on the box
+
+    def box(self, ranges: tuple[Floats, Floats] | None) -> None:
+        """Keep the customers' duals between two vectors, or set them free."""
+        if ranges is None and self._box is None:
+            return
+        self._box = None if ranges is None else np.append(ranges[1], -ranges[0]) / self.unit
+        if self._lp is not None:
+            self._set_box(self._lp)
+        self._solved &= ranges is None and not self.pressing
+        self._primal = ranges is not None
+
+    def _set_box(self, lp: LinearProgram) -> None:
+        if self._box is None:
+            lp.set_columns(1, np.zeros(self._extras - 1), 0.0)
+        else:
+            lp.set_columns(1, self._box, np.inf)
 
     def contents(self) -> Contents:
         return Contents(self.rows, self.columns, self.basis(), self.duals)
 
     def basis(self) -> Basis | None:
         basis = self._basis if self._lp is None else self._lp.basis()
-        return basis and basis.padded(len(self.columns) + 1, self.matrix.shape[1])
+        return basis and basis.padded(len(self.columns) + self._extras, self.matrix.shape[1])
 
     def solve(self) -> None:
         if self._solved:
             return
-        try:
-            solution = self._solve()
-        except NumericalTrouble:
-            self._lp, self._basis, self._primal = None, None, not self._primal
-            solution = self._solve()
+        solution = self._solve_somehow()
         self.work += self.work_of(solution)
         self._solved = True
         self.objective = solution.objective * self.unit
-        self.values = solution.values[1:]
+        self.values = solution.values[self._extras :]
+        self.pressing = bool(solution.values[1 : self._extras].sum() > INTEGRALITY / 100)
         self.artificial = solution.values[0] > INTEGRALITY
         self.duals = solution.duals * self.unit
         signed = self.duals[self.network.customers :]
@@ -86,7 +106,18 @@ class Master:
 
     def work_of(self, solution: LpSolution) -> int:
         """A solve's effort, in the unit of labeling's work."""
-        return (solution.iterations + 20) * (int(np.count_nonzero(self.matrix)) // 3 + 3000)
+        return (solution.iterations + 20) * (int(np.count_nonzero(self.matrix)) // 2 + 5000)
+
+    def _solve_somehow(self) -> LpSolution:
+        """From the last basis, or else afresh by either method. A solver that failed is dropped."""
+        retries = 2
+        while True:
+            try:
+                return self._solve()
+            except (NumericalTrouble, Stopped) as failure:
+                self._lp, self._basis, self._box, self._primal = None, None, None, not self._primal
+                if (retries := retries - 1) < 0 or isinstance(failure, Stopped):
+                    raise
 
     def _solve(self) -> LpSolution:
         if self._lp is not None:
@@ -99,8 +130,12 @@ class Master:
         lower, upper = (np.append(ones, bounds) for bounds in self.rows.bounds)
         lp.add_rows(lower, upper, np.zeros((0, len(lower)), np.int16))
         artificial = np.append(ones, self.rows.sides).astype(np.int16)
-        costs = np.append(self._artificial_cost, self.costs) / self.unit
-        lp.add_columns(costs, np.vstack([artificial, self.matrix]))
+        visits = np.eye(len(ones), len(lower), dtype=np.int16)
+        costs = (
+            np.concatenate([[self._artificial_cost], 0 * ones, 0 * ones, self.costs]) / self.unit
+        )
+        lp.add_columns(costs, np.vstack([artificial, visits, -visits, self.matrix]))
+        self._set_box(lp)
         return lp
 
     def add_columns(self, columns: Columns, below: float = np.inf) -> int:
@@ -128,11 +163,17 @@ class Master:
     def add_rows(self, rows: Rows) -> None:
         matrix = rows.coefficients(self.columns)
         if self._lp is not None:
-            self._lp.add_rows(*rows.bounds, np.vstack([rows.sides.astype(np.int16), matrix]))
+            self._lp.add_rows(*rows.bounds, self.with_extras(rows, matrix))
         self.rows = Rows.stack([self.rows, rows])
         self.matrix = np.hstack([self.matrix, matrix])
         self.duals = np.append(self.duals, np.zeros(len(rows)))
         self._primal = self._solved = False
+
+    def with_extras(self, rows: Rows, matrix: Matrix) -> Matrix:
+        """The coefficients of new rows in all of the LP's columns, given those in the routes."""
+        extras = np.zeros((self._extras, len(rows)), np.int16)
+        extras[0] = rows.sides
+        return np.vstack([extras, matrix])
 
     def keep(self, columns: Bools | None = None, rows: Bools | None = None) -> None:
         """Drop the other routes and the other ``self.rows``."""
@@ -142,7 +183,7 @@ class Master:
             return
         all_rows = np.append(np.ones(self.network.customers, bool), rows)
         if (basis := self.basis()) is not None:
-            basis = basis.restricted(np.append(True, columns), all_rows)
+            basis = basis.restricted(_with_extras(columns, basis), all_rows)
         self._lp, self._basis = None, basis
         if self.values[~columns].any():
             self._primal = self._solved = False
@@ -189,3 +230,7 @@ class Master:
         keys = columns.types.astype(np.uint64) + np.uint64(1)
         summarise(columns.table, self._mirrored[columns.types], visits, keys)
         return np.hstack([visits, self.rows.coefficients(columns)]), keys
+
+
+def _with_extras(kept: Bools, basis: Basis) -> Bools:
+    return np.append(np.ones(len(basis.columns) - len(kept), np.bool_), kept)

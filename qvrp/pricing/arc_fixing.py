@@ -30,13 +30,11 @@ class Fixing(NamedTuple):
         return np.asarray((self.lowest[0] < np.inf) & (np.inf > self.lowest[1].T))
 
 
-def fix_arcs(
-    labeler: Labeler, problem: PricingProblem, space: Space, gap: float, bounded: bool = False
-) -> Fixing:
+def fix_arcs(labeler: Labeler, problem: PricingProblem, space: Space, gap: float) -> Fixing:
     graphs = build_graphs(problem, space)
     limits = labeler.limits(graphs.forward, gap)
-    halves = labeler.halves(graphs, limits, bounded)[:2]
-    sides = [graphs.forward] if graphs.symmetric else [graphs.forward, graphs.backward]
+    halves = labeler.halves(graphs, limits)[:2]
+    sides = graphs.sides
     # Past the middle, a label is kept only if the other direction can complete it.
     for graph, store, guide in zip(sides, labeler.stores, halves[::-1], strict=False):
         guided = limits._replace(guided=True, completions=guide.least[:, ::-1].copy())

@@ -1,7 +1,7 @@
 """Time and distance in the reference pricer. They are rounded so that no route is lost."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def _keep_windows(model: "cp_model.CpModel", arcs: "Arcs", timing: Timing) -> No
     if timing.closing is not None:
         horizon = min(horizon, timing.closing - timing.earliest[0]) or 1.0
 
-    def ticks(time: Any) -> int:
+    def ticks(time: float) -> int:
         return math.floor(min(max(time / horizon, 0.0), 2.0) * _TICKS)
 
     starts = [

@@ -33,6 +33,10 @@ class Graphs(NamedTuple):
     def symmetric(self) -> bool:
         return self.forward is self.backward
 
+    @property
+    def sides(self) -> list[Graph]:
+        return [self.forward] if self.symmetric else [self.forward, self.backward]
+
 
 def build_graphs(problem: PricingProblem, space: Space, degree: int | None = None) -> Graphs:
     """With a ``degree``, each customer keeps only about that many of its cheapest arcs."""
@@ -55,7 +59,8 @@ def build_graphs(problem: PricingProblem, space: Space, degree: int | None = Non
 
 def _graph(costs: Floats, direction: Direction, space: Space, side: int, memory: Memory) -> Graph:
     main = direction.main
-    heads, tails = np.nonzero(np.inf > costs.T)
+    heads, ranks = np.nonzero(np.take_along_axis(np.inf > costs.T, direction.tails, axis=1))
+    tails = direction.tails[heads, ranks]
     legs = main.legs[tails, heads]
     earliest, latest = np.where(tails > 0, main.opens[tails], main.start), main.closes[heads]
     if space.lowest is not None:

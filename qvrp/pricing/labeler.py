@@ -9,9 +9,8 @@ from qvrp.pricing.kernels.buckets import fill_buckets
 from qvrp.pricing.kernels.join import Share, join, trace
 from qvrp.pricing.kernels.layout import FULL, TRUNCATED, WORK, Graph, Job, Labels, Limits
 from qvrp.pricing.labels import LabelStore
-from qvrp.pricing.memory import without_cuts
 from qvrp.problem import Route
-from qvrp.problem.arrays import Floats, Ints, canonical, to_routes
+from qvrp.problem.arrays import Ints, canonical, to_routes
 from qvrp.runtime.cores import side_by_side
 from qvrp.runtime.stop import Stop, TooHard
 
@@ -45,16 +44,20 @@ class Labeler:
         self.stores = LabelStore(self.bytes), LabelStore(self.bytes)
         self._truncated = False
 
-    def limits(self, graph: Graph, threshold: float = 0.0, block_size: int = UNLIMITED) -> Limits:
+    def limits(
+        self,
+        graph: Graph,
+        threshold: float = 0.0,
+        block_size: int = UNLIMITED,
+        margin: float = np.inf,
+    ) -> Limits:
         unbounded = np.full((len(graph.arcs.first) - 1, graph.axis.buckets), -np.inf)
-        return Limits(float(threshold), False, block_size, unbounded, self.stop.flag)
+        return Limits(float(threshold), False, block_size, float(margin), unbounded, self.stop.flag)
 
-    def cheapest_routes(
-        self, graphs: Graphs, limits: Limits, wanted: int, bounded: bool = False
-    ) -> Found:
+    def cheapest_routes(self, graphs: Graphs, limits: Limits, wanted: int) -> Found:
         """Grow both directions to the middle and join them. The routes cross it at many nodes."""
-        self._truncated = False
-        forward, backward, works = self.halves(graphs, limits, bounded)
+        self._truncated = limits.margin < np.inf
+        forward, backward, works = self.halves(graphs, limits)
         nodes = len(forward.blocks)
         costs = np.full((nodes, 1 + min(2 * wanted // nodes, 7)), limits.threshold)
         ends = np.zeros((*costs.shape, 2), np.int64)
@@ -82,32 +85,16 @@ class Labeler:
         lean = (works[0] + 1) / (sum(works) + 2)
         return Found(ranked, sorted(routes.values()), not self._truncated, lean)
 
-    def halves(
-        self, graphs: Graphs, limits: Limits, bounded: bool = False
-    ) -> tuple[Labels, Labels, list[int]]:
+    def halves(self, graphs: Graphs, limits: Limits) -> tuple[Labels, Labels, list[int]]:
         """The labels of each direction up to the middle, and the work of each."""
-        sides = graphs[: 1 if graphs.symmetric else 2]
-        bounds = [
-            self._completions(graphs, side) if bounded else None for side in range(len(sides))
-        ]
+        sides = graphs.sides
         ends, works = (graphs.middle, graphs.forward.axis.buckets - graphs.middle), []
-        for graph, store, end, completions in zip(sides, self.stores, ends, bounds, strict=False):
-            assert isinstance(graph, Graph)
+        for graph, store, end in zip(sides, self.stores, ends, strict=False):
             before = self.work
             store.begin(graph)
-            own = limits if completions is None else limits._replace(completions=completions)
-            self.grow(graph, store, own, end)
+            self.grow(graph, store, limits, end)
             works.append(self.work - before)
         return self.stores[0].labels, self.stores[len(sides) - 1].labels, works
-
-    def _completions(self, graphs: Graphs, side: int) -> Floats:
-        """Lower bounds on the rest of a route: labeling from its other end without the cuts,
-        which can only add to its cost."""
-        opposite, store = (graphs.backward, graphs.forward)[side], self.stores[1]
-        relaxed = opposite._replace(memory=without_cuts(opposite.memory))
-        store.begin(relaxed)
-        self.grow(relaxed, store, self.limits(relaxed), relaxed.axis.buckets)
-        return store.labels.least[:, ::-1].copy()
 
     def grow(
         self, graph: Graph, store: LabelStore, limits: Limits, end: int, guide: Labels | None = None
@@ -117,12 +104,13 @@ class Labeler:
         while store.filled < end:
             counters = self._fill(graph, store, limits, end, guide or store.labels, busy)
             self.stop.check()
+            self._truncated |= bool(counters[TRUNCATED])
             if counters[FULL]:
                 store.widen(graph)
                 continue
-            self._truncated |= bool(counters[TRUNCATED])
             busy = counters[WORK] > _THREAD_WORK and self.threads > 1
             if self.work - start > self.allowance:
+                self.work = start + self.allowance
                 raise TooHard
         store.seal()
 
@@ -141,11 +129,12 @@ class Labeler:
             )
         if not any(room.counters[FULL] for room in rooms):
             last = first + 1 if busy else end
-            store.filled = fill(Job(first, last, int(busy), 0, 1, _THREAD_WORK))
+            enough = _THREAD_WORK if self.threads > 1 else min(self.allowance // 64, 10**7)
+            store.filled = fill(Job(first, last, int(busy), 0, 1, enough))
         counters: Ints = np.sum([room.counters for room in rooms], axis=0)
         for room in rooms:
             room.counters[:] = 0
-        if not counters[FULL]:
+        if not (busy and counters[FULL]):  # the bucket is begun again
             self.work += int(counters[WORK])
         return counters
 

@@ -18,8 +18,8 @@ _TRUNCATED_BLOCK = 4
 class NgPricer:
     """Labeling over the ng-routes of a space.
 
-    It is exact, and gives a floor, unless ``block_size`` (labels kept in a bucket) or ``degree``
-    (arcs kept at a customer) makes it leave something out.
+    It is exact, and gives a floor, unless ``block_size`` (labels kept in a bucket), ``degree``
+    (arcs kept at a customer) or ``margin`` (over a node's cheapest label) leaves something out.
     """
 
     def __init__(
@@ -29,20 +29,20 @@ class NgPricer:
         wanted: int = ROUTES_PER_CALL,
         block_size: int = UNLIMITED,
         degree: int | None = None,
-        bounded: bool = False,
+        margin: float = np.inf,
     ) -> None:
         self.labeler = labeler
         self.space = space
         self.block_size = block_size
         self.degree = degree
-        self.bounded = bounded
+        self.margin = margin
         self.wanted = wanted
         self.lean = 0.5  # of the last call
 
     def price(self, problem: PricingProblem) -> Priced:
         graphs = build_graphs(problem, self.space, self.degree)
-        limits = self.labeler.limits(graphs.forward, block_size=self.block_size)
-        found = self.labeler.cheapest_routes(graphs, limits, self.wanted, self.bounded)
+        limits = self.labeler.limits(graphs.forward, block_size=self.block_size, margin=self.margin)
+        found = self.labeler.cheapest_routes(graphs, limits, self.wanted)
         self.lean = 0.5 if graphs.symmetric else found.lean
         improving = sum(cost < -problem.tolerance for cost in found.costs)
         exact = found.exhaustive and self.degree is None

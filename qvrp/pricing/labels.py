@@ -10,7 +10,7 @@ from qvrp.runtime.stop import TooHard
 
 _FIRST_SLOTS = 128  # labels at a node; the arrays widen when that is too few
 _CANDIDATES = 8  # for each slot of a node
-_STORES = 3  # that a labeler fills at once
+_STORES = 3  # one for each direction, and one more while they widen
 
 
 class LabelStore:
@@ -38,8 +38,9 @@ class LabelStore:
         old, self._buffers = self.labels, {}
         self._slots = self._affordable(graph, 3 * self._slots, self._slots + 1)
         labels = self._empty(graph)
-        for narrow, wide in zip(old, labels, strict=True):
-            wide[tuple(map(slice, narrow.shape))] = narrow
+        for field in Labels._fields:
+            narrow = getattr(old, field)
+            getattr(labels, field)[tuple(map(slice, narrow.shape))] = narrow
         labels.blocks[1:] = labels.blocks_below[1:, self.filled]
         self.labels = labels
 
@@ -90,6 +91,7 @@ class LabelStore:
             block_least=self._array("block_least", (nodes, slots), np.float64),
             blocks_below=np.zeros((nodes, buckets + 1), np.int32),
             least=np.full((nodes, buckets), np.inf),
+            bars=np.full((nodes, buckets + 1), np.inf),
             fresh=np.zeros((nodes, 2), np.int32),
         )
 

@@ -37,7 +37,7 @@ def build_memory(problem: PricingProblem, neighbours: Bools) -> Memory:
     by_bit[64 * bit_words + 4 * np.arange(len(finer)) + 3] = weights[finer]
     padding = np.full(-len(finer) % 16, 7)  # a whole that unused places never reach
     sticky = [
-        _bits(itself.any(axis=0)[None]),
+        _bits(np.arange(nodes)[None] > 0),
         _bits(halves[None] < rewards),
         _fours(np.append(wholes[finer], padding)[None]),
     ]
@@ -48,16 +48,6 @@ def build_memory(problem: PricingProblem, neighbours: Bools) -> Memory:
         weights=by_bit,
         node_words=node_words,
         bit_words=bit_words,
-    )
-
-
-def without_cuts(memory: Memory) -> Memory:
-    words = memory.node_words
-    return memory._replace(
-        kept=np.ascontiguousarray(memory.kept[:1, :, :words]),
-        added=np.ascontiguousarray(memory.added[:, :words]),
-        sticky=memory.sticky[:words],
-        bit_words=words,
     )
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qvrp.pricing.kernels.buckets import OVERLAP
+from qvrp.pricing.kernels.buckets import OVERLAP, SHORT
 from qvrp.pricing.kernels.layout import Axis, Others
 from qvrp.problem import PricingProblem
-from qvrp.problem.arrays import Bools, Floats
+from qvrp.problem.arrays import Bools, Floats, Ints
 from qvrp.problem.resources import Timing
 
 MOST_BUCKETS = 64
@@ -49,6 +49,7 @@ class Direction(NamedTuple):
     main: Resource
     axis: Axis
     others: Others
+    tails: Ints  # [head]: all nodes, the short arcs' tails first and otherwise the nearest
 
 
 class Resources:
@@ -78,12 +79,18 @@ class Resources:
         #: Whether a search that ignores the other resources would be far off.
         self.others_bind = any(resource.timed for resource in others)
         axis = _axis(main, float(shortest.min()))
-        self.forward = Direction(main, axis, _others(others + duration[0], main, bool(duration[0])))
+        self.forward = Direction(
+            main,
+            axis,
+            _others(others + duration[0], main, bool(duration[0])),
+            _tails(problem.arc_costs, main.legs, axis),
+        )
         mirrored = [resource.mirrored() for resource in others]
         self.backward = Direction(
             main.mirrored(),
             axis._replace(origin=axis.opposite_origin, opposite_origin=axis.origin),
             _others(mirrored + duration[1], main, bool(duration[1])),
+            _tails(problem.arc_costs.T, main.legs.T, axis),
         )
         self.none = _others([], main, False)
 
@@ -147,9 +154,13 @@ def _axis(main: Resource, shortest: float) -> Axis:
         1, math.ceil(min(0.505 * span / max(shortest, span / 1000), MOST_BUCKETS / 2))
     )
     width = span * (1 + OVERLAP) / buckets
-    short = bool(min(shortest, main.legs[0, 1:].min(), main.legs[1:, 0].min()) < width * 1.001)
+    short = bool(min(shortest, main.legs[0, 1:].min(), main.legs[1:, 0].min()) <= width * SHORT)
     opposite = main.mirrored().start
-    return Axis(0.0, float(opposite), main.total, width, buckets, short, main.ordered)
+    return Axis(0.0, float(opposite), main.total, width, 1 / width, buckets, short, main.ordered)
+
+
+def _tails(costs: Floats, legs: Floats, axis: Axis) -> Ints:
+    return np.lexsort((costs.T, axis.width * SHORT < legs.T))
 
 
 def _others(resources: list[Resource], main: Resource, coupled: bool) -> Others:

@@ -1,4 +1,4 @@
-"""The unit that measures every cost of an instance, if there is one."""
+"""The scales of an instance's costs: the unit that measures them all, and a typical step."""
 
 from collections.abc import Iterable
 
@@ -24,3 +24,11 @@ def cost_unit(costs: Iterable[Floats]) -> float | None:
 
 def _is_whole(amounts: Floats, noise: float) -> bool:
     return bool((np.abs(amounts - np.rint(amounts)) <= noise * amounts).all())
+
+
+def typical_step(costs: Floats) -> float:
+    """About what it costs to go on to one of the nearest customers; infinite in place of 0."""
+    rank = min(3, len(costs) - 1)
+    near = np.sort(np.partition(costs[1:], rank, axis=1)[:, rank])
+    step = float(near[len(near) // 2])
+    return step if step > 0 else np.inf

@@ -9,6 +9,7 @@ import numpy as np
 
 from qvrp.problem.arrays import Bools, Floats, Ints, Route, RouteTable, arc_sums
 from qvrp.problem.columns import Columns
+from qvrp.problem.costs import typical_step
 from qvrp.problem.instance import Instance
 from qvrp.problem.pricing import PricingProblem
 from qvrp.problem.resources import Mileage, Timing
@@ -72,6 +73,10 @@ class Network:
         for vehicle in self.vehicles[1:]:
             costs = np.minimum(costs, vehicle.costs)
         return costs
+
+    @cached_property
+    def typical_step(self) -> float:
+        return typical_step(self.cheapest)
 
     @cached_property
     def loading(self) -> dict[str, Any]:

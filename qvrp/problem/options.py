@@ -1,8 +1,9 @@
 """What the user can choose about a run."""
 
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
@@ -21,12 +22,14 @@ class Options(BaseModel):
     separation_model: Literal["auto", "fractional", "rounded"] = "auto"
     penalty: Literal["paper", "tight"] | float = "tight"
     exact_pricer: Literal["labeling", "cpsat"] = "labeling"
-    lp: Literal["glop", "highs"] = "glop"
+    lp: Literal["glop", "highs"] = "highs"
     seed: int = Field(default=0, ge=0)
     time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")
     heuristics: Literal["on", "off"] = "on"
     threads: int | None = Field(default=None, ge=1, le=1024)
+    checkpoint: Path | None = None
+    cluster: str | None = Field(default=None, min_length=1)
     root_only: bool = False
     cuts: Literal["none", "capacity"] = "none"
 
@@ -35,3 +38,16 @@ class Options(BaseModel):
             super().__init__(**fields)
         except ValidationError as error:
             raise InputError(explain(error)) from None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.root_only and (self.checkpoint or self.cluster):
+            raise ValueError(
+                "root_only has no tree to keep in a checkpoint or to send to a cluster"
+            )
+        if self.cluster and self.heuristics == "off":
+            raise ValueError(
+                "with heuristics off every node needs the sampler, which stays in this process; "
+                "so it cannot run on a cluster"
+            )
+        return self

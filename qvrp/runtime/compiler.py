@@ -21,7 +21,7 @@ _cgutils: Any = cgutils
 
 # Kernels allocate nothing. Without numba's runtime they count no references, which would
 # otherwise cost more than the work itself and make two threads fight over the counters.
-_OPTIONS: dict[str, Any] = {
+_OPTIONS: Any = {
     "_nrt": False,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
@@ -122,7 +122,7 @@ def _typed_report(words: Any, floats: Any, result: Any) -> Any:
 
 @cache
 def _register(step: Callable[..., Any]) -> None:
-    register_jitable(**_OPTIONS)(step)  # type: ignore[no-untyped-call]
+    register_jitable(**_OPTIONS)(step)
 
 
 @cache

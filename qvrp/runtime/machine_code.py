@@ -47,7 +47,8 @@ def link(name: str, code: bytes) -> int:
 def sources_of(function: Callable[..., Any]) -> str:
     """A digest of all that the code depends on: the processor, and the files that it can reach."""
     files = {str(_HOME / name) for name in ("compiled.py", "compiler.py", "tolerances.py")}
-    seen, waiting = set(), [function.__module__]
+    seen: set[str] = set()
+    waiting = [function.__module__]
     while waiting:
         module = sys.modules[waiting.pop()]
         files.add(str(module.__file__))

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from qvrp.formats import Routes, as_solution
+from qvrp.formats.atomic import StrPath
 from qvrp.master.lp.interface import NumericalTrouble
 from qvrp.problem import Instance
 from qvrp.problem.options import Options
@@ -13,9 +15,10 @@ from qvrp.problem.solution import faults
 from qvrp.runtime.errors import InputError, Interrupted
 from qvrp.runtime.stop import Stop, StopReason, TooHard
 from qvrp.runtime.supervisor import supervise
+from qvrp.search.node.loop import NodeSolver
 from qvrp.search.node.samplers import Samplers
 from qvrp.search.outcome import shared_fields, solve_result
-from qvrp.search.primal.warm_start import WarmStart
+from qvrp.search.solving import Solving
 from qvrp.search.state.first_bounds import simple_bound
 from qvrp.search.state.horizons import horizons
 from qvrp.search.state.incumbent import Incumbent
@@ -39,7 +42,7 @@ def solve(
     separation_model: Literal["auto", "fractional", "rounded"] = "auto",
     penalty: Literal["paper", "tight"] | float = "tight",
     exact_pricer: Literal["labeling", "cpsat"] = "labeling",
-    lp: Literal["glop", "highs"] = "glop",
+    lp: Literal["glop", "highs"] = "highs",
     seed: int = 0,
     time_limit: float | None = None,
     memory_limit: int = 1024,
@@ -49,6 +52,8 @@ def solve(
     selection_backend: Any = None,
     heuristics: Literal["on", "off"] = "on",
     threads: int | None = None,
+    checkpoint: StrPath | None = None,
+    cluster: str | None = None,
 ) -> Result:
     """Find optimal routes by branch-price-and-cut, or the best routes and bound within the limits.
 
@@ -69,7 +74,7 @@ def bound(
     separation_model: Literal["auto", "fractional", "rounded"] = "auto",
     penalty: Literal["paper", "tight"] | float = "tight",
     exact_pricer: Literal["labeling", "cpsat"] = "labeling",
-    lp: Literal["glop", "highs"] = "glop",
+    lp: Literal["glop", "highs"] = "highs",
     seed: int = 0,
     time_limit: float | None = None,
     memory_limit: int = 1024,
@@ -97,46 +102,20 @@ def run_solve(
     tuning = tuning.under(options)
     settings, proof = Settings(instance, options, tuning), Proof(Incumbent(instance))
     observer, samplers, stop = Observer(proof, on_progress), Samplers(options), Stop()
-    incumbent, warm_start = proof.incumbent, None
     if initial is not None:
         given = as_solution(instance, initial)
         if found := faults(instance, given.routes, given.route_vehicles):
             raise InputError(f"the initial routes are no solution: {'; '.join(found[:3])}")
-        incumbent.offer(given.routes, given.route_vehicles)
-    if tuning.warm_start and not by_counting(instance, settings.network):
-        warm_start = WarmStart(incumbent, options.seed, observer.clock, stop)
-
-    def search() -> None:
-        from qvrp.search.node.loop import NodeSolver
-        from qvrp.search.node.root import root_node
-        from qvrp.search.primal.improver import Improver
-
-        on_work = warm_start.advance if warm_start else lambda _: None
-        solver = NodeSolver(settings, proof, observer, stop, samplers, on_work)
-        tally = observer.tallies["selection"]
-        improver = Improver(solver, proof, samplers.selector, tally)
-        solver.advance(0)
-        for _ in horizons(settings.network, proof):
-            root = root_node(settings, proof)
-            if options.root_only:
-                from qvrp.search.price_and_branch import price_and_branch
-
-                price_and_branch(root, solver, improver, proof, tally, stop)
-            else:
-                from qvrp.search.tree.best_first import search_tree
-
-                search_tree(root, solver, improver, proof)
-
-    try:
+        proof.incumbent.offer(given.routes, given.route_vehicles)
+    with Solving(settings, proof, observer, stop) as solving:
+        search = partial(solving.search, samplers)
         stopped = _supervised(search, settings, proof, observer, samplers, stop, solving=True)
-    finally:
-        if warm_start is not None:
-            warm_start.close()
-    if stopped and warm_start is not None:
-        warm_start.deliver(math.inf, wait=False)
-        incumbent.offer([(customer,) for customer in instance.customer_nodes])
+        if stopped:
+            solving.take_what_was_found()
     observer.report(last=True)
-    result = solve_result(settings, proof, observer, samplers, stopped or "root only")
+    result = solve_result(
+        settings, proof, observer, samplers, stopped or "root only", solving.resumed
+    )
     if stopped == "interrupted":
         raise Interrupted(result)
     return result
@@ -156,7 +135,6 @@ def run_bound(
     roots: list[RootBound] = []
 
     def search() -> None:
-        from qvrp.search.node.loop import NodeSolver
         from qvrp.search.root_bound import RootBound
 
         solver = NodeSolver(settings, proof, observer, stop, samplers)
@@ -204,10 +182,10 @@ def _supervised(
 
     def whole_run() -> None:
         instance, network = settings.instance, settings.network
-        proof.lower_bound = math.inf if by_counting(instance, network) else simple_bound(network)
+        proof.raise_bound(math.inf if by_counting(instance, network) else simple_bound(network))
         with samplers:
             samplers.start(instance, observer.tallies, stop, solving)
-            if proof.lower_bound < math.inf:
+            if not proof.complete:
                 search()
 
     limit = settings.options.time_limit

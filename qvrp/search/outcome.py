@@ -27,6 +27,7 @@ def solve_result(
     observer: Observer,
     samplers: Samplers,
     stopped: StopReason | None,
+    resumed: bool,
 ) -> Result:
     instance, now = settings.instance, observer.snapshot()
     proved = now.lower_bound >= proof.incumbent.cutoff
@@ -63,6 +64,7 @@ def solve_result(
             timetable(instance, *pair).starts for pair in zip(routes, vehicles, strict=True)
         ),
         selection=selection,
+        resumed=resumed,
         nodes=proof.nodes,
         infeasibility=cause(instance, settings.network) if status == "infeasible" else None,
         seconds_by_part=dict(observer.clock.by_part),

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from qvrp.problem import SeparationProblem
-from qvrp.problem.arrays import Bools
+from qvrp.problem.arrays import Bools, Floats
 
 
-def diverse(problem: SeparationProblem, sets: Bools, most: int) -> Bools:
+def diverse(sets: Bools, violations: Floats, most: int) -> list[int]:
     """Some of the most violated sets, small ones first, of which no two are nearly the same."""
     sizes = sets.sum(axis=1)
-    order = np.argsort(-problem.violations(sets) / np.sqrt(sizes), kind="stable")
+    order = np.argsort(-violations / np.sqrt(sizes), kind="stable")
     open_, chosen = np.ones(len(sets), np.bool_), []
     for index in order:
         if open_[index]:
@@ -17,4 +16,4 @@ def diverse(problem: SeparationProblem, sets: Bools, most: int) -> Bools:
             if len(chosen) == most:
                 break
             open_ &= (sets ^ sets[index]).sum(axis=1) > 0.15 * sizes[index]
-    return sets[chosen]
+    return chosen

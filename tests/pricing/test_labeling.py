@@ -71,8 +71,7 @@ def test_elementary_labeling_finds_the_cheapest_route(buckets, draw):
             assert routes[priced.routes[0]] == pytest.approx(priced.floor)
 
 
-@pytest.mark.parametrize("bounded", [False, True])
-def test_ng_labeling_finds_the_cheapest_ng_route(buckets, bounded):
+def test_ng_labeling_finds_the_cheapest_ng_route(buckets):
     for seed in range(60):
         problem = random_pricing_problem(seed, customers=4)
         problem = problem.replace(capacity=min(problem.capacity, 7))
@@ -80,7 +79,7 @@ def test_ng_labeling_finds_the_cheapest_ng_route(buckets, bounded):
         space = space._replace(neighbours=space.neighbours | (problem.demands == 0))
         routes = ng_routes(problem, space.neighbours | space.resources.remembered)
         costs = [plain_reduced_cost(problem, route) for route in routes]
-        floor = NgPricer(Labeler(Stop()), space, bounded=bounded).price(problem).floor
+        floor = NgPricer(Labeler(Stop()), space).price(problem).floor
         assert floor == pytest.approx(min([0, *costs])), seed
 
 
@@ -143,7 +142,7 @@ def test_fixing_and_enumeration_keep_exactly_the_routes_within_the_gap(buckets, 
         # Under other duals, pricing within the arcs' ranges still sees all those routes.
         other = problem.replace(arc_costs=problem.arc_costs - 15)
         narrowed = space_of(problem)._replace(lowest=fixing.lowest, middle=0.2 + seed % 7 / 10)
-        floor = NgPricer(labeler, narrowed, bounded=seed % 3 == 0).price(other).floor
+        floor = NgPricer(labeler, narrowed).price(other).floor
         assert floor <= min([0, *(routes[r] - 15 * (len(r) + 1) for r in within)]) + 1e-9, seed
 
         space = space_of(problem, 2)._replace(strict=seed % 4 < 2)

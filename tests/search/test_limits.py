@@ -32,7 +32,7 @@ def test_the_same_seed_gives_the_same_routes_and_counts():
     first, second = (qvrp.solve(instance, seed=7) for _ in range(2))
     assert first.status == "optimal"
     assert without_times(first) == without_times(second)
-    assert qvrp.solve(instance, seed=8, backend="none", lp="highs").cost == first.cost
+    assert qvrp.solve(instance, seed=8, backend="none", lp="glop").cost == first.cost
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ from dwave.graphs import pegasus_graph
 from dwave.samplers import SimulatedAnnealingSampler
 
 from qvrp_backends.backend import Request
+from qvrp_backends.dwave.cliques import clique
 from qvrp_backends.dwave.qpu import Qpu
-from qvrp_backends.dwave.settings import DWaveSettings
+from qvrp_backends.dwave.settings import MOCK_CLIQUE, DWaveSettings
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
 
@@ -21,14 +22,16 @@ _DEAD_QUBITS, _DEAD_COUPLERS = 13, 10
 
 
 def working_graph() -> Any:
-    """The same on every machine: NumPy keeps the stream of ``RandomState`` as it is."""
+    """The same on every machine: NumPy keeps the stream of ``RandomState`` as it is.
+
+    The defects spare one largest clique, so the chip is a good one of its kind.
+    """
     graph, rng = pegasus_graph(16), np.random.RandomState(0)
-    qubits = sorted(graph)
+    spared = {qubit for chain in clique(MOCK_CLIQUE, graph).values() for qubit in chain}
+    qubits = sorted(set(graph) - spared)
     graph.remove_nodes_from(qubits[at] for at in rng.permutation(len(qubits))[:_DEAD_QUBITS])
-    qubits = sorted(graph)
-    for at in rng.permutation(len(qubits))[:_DEAD_COUPLERS]:
-        neighbours = sorted(graph[qubits[at]])
-        graph.remove_edge(qubits[at], neighbours[rng.randint(len(neighbours))])
+    couplers = sorted(map(sorted, graph.subgraph(qubits).edges))
+    graph.remove_edges_from(couplers[at] for at in rng.permutation(len(couplers))[:_DEAD_COUPLERS])
     return graph
 
 

@@ -10,7 +10,7 @@ from qvrp_backends.description import Description, Settings
 from qvrp_backends.errors import SpecError
 from qvrp_backends.spec import Spec
 
-MOCK_CLIQUE, MOCK_QUBITS = 178, 5627  # a chip without defects has 180 and 5,640
+MOCK_CLIQUE, MOCK_QUBITS = 180, 5627  # a chip without defects has 5,640 qubits
 _PREFERRED = 24  # chains of at most four qubits
 _CAP = (200, 10.0)
 

@@ -51,6 +51,7 @@ class Glop:
         )
         self._columns = 0
         self._lower, self._upper = np.zeros(0), np.zeros(0)
+        self._fixed = slice(0, 0)
         self._solution: Any = None
 
     def add_columns(self, costs: Floats, matrix: Matrix) -> None:
@@ -91,6 +92,18 @@ class Glop:
             bounds.values.append(bound)
         self._solver.update(update)
         self._lower[row], self._upper[row] = lower, upper
+
+    def set_columns(self, first: int, costs: Floats, upper: float) -> None:
+        update, ids = model_update_pb2.ModelUpdateProto(), range(first, first + len(costs))
+        objective, bounds = (
+            update.objective_updates.linear_coefficients,
+            update.variable_updates.upper_bounds,
+        )
+        for changes, values in ((objective, costs.tolist()), (bounds, [upper] * len(ids))):
+            changes.ids.extend(ids)
+            changes.values.extend(values)
+        self._solver.update(update)
+        self._fixed = slice(first, first + len(costs) * (upper == 0))
 
     def basis(self) -> Basis:
         basis = self._solution.basis
@@ -141,6 +154,7 @@ class Glop:
             _FREE,
         )
         columns = np.where(basis.columns, _BASIC, _AT_LOWER)
+        columns[self._fixed] = np.where(basis.columns[self._fixed], _BASIC, _FIXED)
         for field, statuses in (
             (target.constraint_status, rows),
             (target.variable_status, columns),

@@ -13,13 +13,29 @@ _STATUS = highspy.HighsBasisStatus
 _DUAL, _PRIMAL = 1, 4
 
 
+def new_highs() -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_scale_strategy", 0)
+    return highs
+
+
+def run(highs: Any, stop: Stop) -> None:
+    """Solve to optimality. A stop takes effect through the time limit, which the simplex method
+    reads at every iteration; ``cancelSolve`` needs a callback, which takes Python's lock as often.
+    """
+    with stop.interrupting(lambda: highs.setOptionValue("time_limit", 0.0)):
+        highs.run()
+    stop.check()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise NumericalTrouble
+
+
 class Highs:
     def __init__(self, stop: Stop) -> None:
         self._stop = stop
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_scale_strategy", 0)
+        self._highs = new_highs()
         self._lower = np.zeros(0)
 
     def add_columns(self, costs: Floats, matrix: Matrix) -> None:
@@ -34,6 +50,11 @@ class Highs:
         self._highs.changeRowBounds(row, lower, upper)
         self._lower[row] = lower
 
+    def set_columns(self, first: int, costs: Floats, upper: float) -> None:
+        count, places = len(costs), np.arange(first, first + len(costs), dtype=np.int32)
+        self._highs.changeColsCost(count, places, costs)
+        self._highs.changeColsBounds(count, places, np.zeros(count), np.full(count, upper))
+
     def basis(self) -> Basis:
         _, basic = self._highs.getBasicVariables()
         basis = Basis(np.zeros(self._highs.getNumCol(), bool), np.zeros(len(self._lower), bool))
@@ -44,12 +65,11 @@ class Highs:
     def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
         if start is not None:
             self._set_basis(start)
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
-        with self._stop.interrupting(self._interrupt):
-            self._highs.run()
-        self._stop.check()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise NumericalTrouble
+        self._highs.setOptionValue(
+            "simplex_strategy",
+            _PRIMAL if primal else _DUAL,
+        )
+        run(self._highs, self._stop)
         solution, info = self._highs.getSolution(), self._highs.getInfo()
         return LpSolution(
             info.objective_function_value,
@@ -57,11 +77,6 @@ class Highs:
             np.array(solution.row_dual),
             info.simplex_iteration_count,
         )
-
-    def _interrupt(self) -> None:
-        """The simplex method reads its time limit at every iteration. A callback, which is how
-        ``cancelSolve`` works, would take Python's lock as often."""
-        self._highs.setOptionValue("time_limit", 0.0)
 
     def _set_basis(self, start: Basis) -> None:
         statuses = (_STATUS.kLower, _STATUS.kBasic, _STATUS.kUpper)

@@ -51,6 +51,10 @@ class LinearProgram(Protocol):
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
 
+    def set_columns(self, first: int, costs: Floats, upper: float) -> None:
+        """New costs for some columns, and an upper bound of 0 or infinity."""
+        ...
+
     def basis(self) -> Basis:
         """The basis of the last solve."""
         ...

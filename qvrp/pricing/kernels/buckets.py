@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qvrp.pricing.kernels.dominate import dominates, find_dominator
+from qvrp.pricing.kernels.dominate import bar_of, dominates, find_dominator
 from qvrp.pricing.kernels.extend import bucket_of, consume, extend, remembers, row_of
 from qvrp.pricing.kernels.join import complete
 from qvrp.pricing.kernels.layout import (
@@ -22,6 +22,9 @@ from qvrp.runtime.compiled import inlined, kernel
 #: Sources are sought this share of a bucket beyond where they can be, against rounding.
 OVERLAP = 1e-6
 
+#: An arc can stay within a bucket only if it is at most this many widths long.
+SHORT = 1.001
+
 
 @kernel
 def fill_buckets(
@@ -37,9 +40,12 @@ def fill_buckets(
         before = candidates.counters[WORK]
         while turn == 0 or (graph.axis.short_arcs and _refresh(labels, bucket, turn)):
             for node in range(1 + job.part, len(labels.blocks), job.parts):
+                if turn == 0:
+                    labels.bars[node, bucket + 1] = labels.bars[node, bucket]
                 count = _pull(graph, labels, opposite, limits, candidates, bucket, node, turn)
-                _store(graph, labels, limits, candidates, node, count)
+                _store(graph, labels, limits, candidates, bucket, node, count)
                 if limits.stop[0] or candidates.counters[FULL]:
+                    candidates.counters[WORK] = before
                     return bucket
                 blocks = labels.blocks_below[node, bucket + 1] = labels.blocks[node]
                 labels.least[node, bucket] = (
@@ -75,7 +81,7 @@ def _sources(graph: Graph, labels: Labels, arc: int, bucket: int, turn: int) -> 
     if arcs.floor[arc] > top or ceiling + leg < bottom:
         return 0, 0
     if turn:
-        return int(labels.fresh[tail, 0]), int(labels.fresh[tail, 1]) * int(leg < top - bottom)
+        return int(labels.fresh[tail, 0]), int(labels.fresh[tail, 1])
     low = 0 if arcs.floor[arc] >= bottom else bucket_of(axis, bottom - leg - axis.origin)
     end = min(bucket_of(axis, min(top - leg, ceiling) - axis.origin) + 1, bucket)
     return int(labels.blocks_below[tail, low]), int(labels.blocks_below[tail, end])
@@ -94,11 +100,17 @@ def _pull(
 ) -> int:
     """Gather the extensions into a bucket that no stored label dominates."""
     arcs, axis, memory = graph.arcs, graph.axis, graph.memory
-    bar = limits.threshold - limits.completions[node, bucket]
-    count, work, last = 0, int(arcs.first[node + 1] - arcs.first[node]), -1
-    for arc in range(arcs.first[node], arcs.first[node + 1]):
+    bar = min(limits.threshold - limits.completions[node, bucket], labels.bars[node, bucket])
+    if labels.blocks[node]:
+        bar = min(bar, labels.block_least[node, labels.blocks[node] - 1] + limits.margin)
+    count, work, last = 0, 0, -1
+    for arc in range(arcs.first[node], arcs.first[node + 1] if bucket or turn else 0):
+        tail, work = int(arcs.tail[arc]), work + 1
+        if turn and arcs.leg[arc] > axis.width * SHORT:
+            break
+        if labels.least[tail, bucket - (turn == 0)] + arcs.cost[arc] >= bar:
+            continue
         first, end = _sources(graph, labels, arc, bucket, turn)
-        tail = int(arcs.tail[arc])
         kept = memory.kept[row_of(memory, tail), node]
         for block in range(first, end):
             for slot in range(labels.block_start[tail, block], labels.block_start[tail, block + 1]):
@@ -136,24 +148,20 @@ def _pull(
                 if count == len(candidates.cost):
                     candidates.counters[FULL] = 1
                     return 0
-                if count // 3 == limits.block_size and count % 3 == 0:  # most will not be kept
-                    bar = min(bar, _dearest(candidates.cost, count))
-                    candidates.counters[TRUNCATED] = 1
+                bar = min(bar, cost + paid + limits.margin)
     candidates.counters[WORK] += work
     return count
 
 
 @inlined
-def _dearest(costs: Floats, count: int) -> float:
-    dearest = -np.inf
-    for index in range(count):
-        dearest = max(dearest, costs[index])
-    return dearest
-
-
-@inlined
 def _store(
-    graph: Graph, labels: Labels, limits: Limits, candidates: Candidates, node: int, count: int
+    graph: Graph,
+    labels: Labels,
+    limits: Limits,
+    candidates: Candidates,
+    bucket: int,
+    node: int,
+    count: int,
 ) -> None:
     """Make a block of the candidates that do not dominate each other."""
     block = labels.blocks[node]
@@ -180,6 +188,8 @@ def _store(
             labels.uses[node, end, resource] = candidates.uses[index, resource]
         for word in range(labels.state.shape[2]):
             labels.state[node, end, word] = candidates.state[index, word]
+        bar = bar_of(graph.memory, labels, node, end)
+        labels.bars[node, bucket + 1] = min(labels.bars[node, bucket + 1], bar)
         end += 1
     if end > start:
         before = labels.block_least[node, block - 1] if block else np.inf

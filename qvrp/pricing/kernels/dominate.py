@@ -1,5 +1,7 @@
 """Dominance between labels at one node."""
 
+import numpy as np
+
 from qvrp.pricing.kernels.extend import GUARDS, weigh
 from qvrp.pricing.kernels.layout import Candidates, Labels, Memory, Words
 from qvrp.problem.arrays import Floats
@@ -40,6 +42,23 @@ def _risk(memory: Memory, stronger: Words, weaker: Words, enough: float) -> floa
         if risk > enough:
             return risk
     return risk
+
+
+@inlined
+def bar_of(memory: Memory, labels: Labels, node: int, slot: int) -> float:
+    """The cost from which a label dominates every other of no lower a level, if there is one.
+
+    Most extensions are along poor arcs, and fall to this one comparison.
+    """
+    state, cost = labels.state[node, slot], float(labels.cost[node, slot])
+    for word in range(memory.node_words):
+        if state[word] != memory.added[node, word] or labels.uses.shape[2]:
+            return np.inf
+    for word in range(memory.node_words, memory.bit_words):
+        cost = weigh(memory, word, state[word], cost, np.inf)
+    for word in range(memory.bit_words, len(state)):
+        cost = weigh(memory, word, ~(GUARDS - state[word]) & GUARDS, cost, np.inf)
+    return cost
 
 
 @inlined

@@ -13,7 +13,7 @@ GUARDS = np.uint64(0x8888888888888888)
 @inlined
 def bucket_of(axis: Axis, offset: float) -> int:
     """The bucket of a level that lies so far above its origin."""
-    return int(min(max(offset / axis.width, 0.0), axis.buckets - 1.0))
+    return int(min(max(offset * axis.density, 0.0), axis.buckets - 1.0))
 
 
 @inlined

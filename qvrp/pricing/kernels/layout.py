@@ -18,7 +18,10 @@ Indices = NDArray[np.int32]
 
 
 class Arcs(NamedTuple):
-    """Grouped by head. An arc takes a level of at most ``ceiling`` to max(level + leg, floor)."""
+    """An arc takes a level of at most ``ceiling`` to max(level + leg, floor).
+
+    They are grouped by head, and those shorter than a bucket is wide come first.
+    """
 
     first: Indices  # [head]; one entry more than there are nodes
     tail: Indices
@@ -35,6 +38,7 @@ class Axis(NamedTuple):
     opposite_origin: float
     total: float
     width: float  # of a bucket
+    density: float  # its inverse
     buckets: int
     short_arcs: bool  # whether a label can be extended into its own bucket
     ordered: bool  # whether the level depends on the order of the visits
@@ -88,6 +92,7 @@ class Labels(NamedTuple):
     block_least: Floats  # the least cost in this block and all before it
     blocks_below: Indices  # [node, bucket]: how many blocks the lower buckets hold
     least: Floats  # [node, bucket]: the least cost in this bucket and the lower ones
+    bars: Floats  # [node, bucket]: from this cost on, a lower bucket's label dominates any other
     fresh: Indices  # [node]: the first and last-but-one block of the last turn
 
 
@@ -109,6 +114,7 @@ class Limits(NamedTuple):
     threshold: float  # routes that cost this much are of no interest
     guided: bool  # a label needs a completion among the opposite labels
     block_size: int  # the cheapest labels kept in a block; heuristic if it bites
+    margin: float  # labels this much dearer than one at no higher a level go; heuristic if finite
     completions: Floats  # [node, bucket]: lower bounds on the rest of a route
     stop: Ints
 

@@ -47,7 +47,7 @@ class CutGenerator:
         with self._clock.timing(f"{role} separation"):
             sets = separator.separate(problem)
             if most is not None:
-                sets = diverse(problem, sets, most)
+                sets = sets[diverse(sets, problem.violations(sets), most)]
         self._tally.rounds[role] += 1
         self._stop.check()
         if len(sets):

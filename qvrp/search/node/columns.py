@@ -15,6 +15,8 @@ from qvrp.search.node.samplers import Turns
 from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
 
+_CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
+
 
 class ColumnGenerator:
     def __init__(
@@ -34,8 +36,26 @@ class ColumnGenerator:
         pricers: list[tuple[Role, Pricer]]
         pricers = [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
         if exactly or not pricers:
-            pricers = [*pricers[-1:], ("exact", self.exact_pricer(relaxation))]
-        smoother = Smoother(master, tuning.smoothing)
+            dear = relaxation.node.pricing_work > 10 * CHEAP_WORK
+            pricers = [*pricers[: 1 + dear], ("exact", self.exact_pricer(relaxation))]
+        else:
+            pricers = pricers[:1]
+        step = np.clip(relaxation.network.typical_step, 0.01 * master.unit, 1000 * master.unit)
+        radius = tuning.box * float(step) if relaxation.node.pool is None else np.inf
+        try:
+            self._converge(relaxation, pricers, Smoother(master, tuning.smoothing, radius))
+        finally:
+            master.box(None)
+        relaxation.solve()
+        first_time = relaxation.certificate is None and not relaxation.node.depth
+        if first_time and not relaxation.pruned:  # so that a run stopped early has a good bound
+            self.price(relaxation, "exact", self.exact_pricer(relaxation), master.duals)
+            relaxation.solve()
+
+    def _converge(
+        self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother
+    ) -> None:
+        tuning, master = self._tuning, relaxation.master
         level, dropped_at = 0, np.inf
         relaxation.solve()
         while level < len(pricers) and not relaxation.pruned:
@@ -44,19 +64,24 @@ class ColumnGenerator:
             if not (
                 self._sample(relaxation) or self.price(relaxation, role, pricer, duals, smoother)
             ):
-                level += duals is master.duals
+                if duals is master.duals and smoother.loosen():
+                    relaxation.solve()
+                else:
+                    level += duals is master.duals
                 continue
             relaxation.solve()
             # While the value stands still, dropped columns can come back for ever.
             stalled = master.objective > dropped_at - master.noise
             if drop_idle_columns(master, tuning.columns_per_row, slack=4.0 if stalled else 1.5):
                 dropped_at = master.objective
-            if role == "exact" and relaxation.node.pricing_work > 10 * CHEAP_WORK:
-                level = 0
-        first_time = relaxation.certificate is None and not relaxation.node.depth
-        if first_time and not relaxation.pruned:  # so that a run stopped early has a good bound
-            self.price(relaxation, "exact", self.exact_pricer(relaxation), master.duals)
+            close = smoother.shortfall < tuning.tailing_columns * min(
+                relaxation.gap, 0.02 * master.objective
+            )
+            if close and role == "heuristic" and not (smoother.loosen()):
+                level += 1
             relaxation.solve()
+            if role == "exact" and relaxation.node.pricing_work > 10 * CHEAP_WORK:
+                level = max(level - 1, 0)
 
     def exact_pricer(self, relaxation: Relaxation) -> Pricer:
         if self._reference and relaxation.node.pool is None:
@@ -78,6 +103,9 @@ class ColumnGenerator:
             problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
             answers = [pricer.price(problem) for problem in problems]
         self._tally.rounds[role] += len(problems)
+        relaxation.labeler.work += len(problems) * (
+            _CALL_WORK + 20 * relaxation.network.customers**2
+        )
         self._stop.check()
         floors = [answer.floor for answer in answers if answer.floor is not None]
         if role == "exact" and len(floors) == len(problems):

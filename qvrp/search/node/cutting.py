@@ -15,6 +15,8 @@ from qvrp.search.state.tuning import Tuning
 from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
+_LONG_ROUTE = 16  # customers
+_MOST_FOR_EDGES = 250  # a memory of edges takes room for every arc
 
 
 class Cutter:
@@ -101,9 +103,18 @@ class Cutter:
         form: MemoryForm = "full"
         if relaxation.node.pool is None:
             self._undo, relaxation.labeler.allowance = master.rows, tuning.rollback_work
-            form = "nodes" if tuning.cut_memory == "auto" else tuning.cut_memory
+            form = self._memory_form(values.sum())
         add_rank_1(master, cuts, table, form)
         return True
+
+    def _memory_form(self, routes: float) -> MemoryForm:
+        """Edges keep labeling lighter on long or timed routes; nodes need fewer rounds."""
+        if self._tuning.cut_memory != "auto":
+            return self._tuning.cut_memory
+        network = self.relaxation.network
+        timed = any(v.timing and v.timing.has_windows for v in network.vehicles)
+        pays = timed or _LONG_ROUTE * routes <= network.customers
+        return "edges" if pays and network.customers <= _MOST_FOR_EDGES else "nodes"
 
     def back_off(self) -> None:
         """Make labeling easier: undo the last round, or give up rank-1 cuts, or shrink the

@@ -41,7 +41,7 @@ def _allowed_after(allowed: Bools, decision: Rows) -> Bools:
     touching = members[:, None] | members
     if side == 0 and not at_least:
         arcs = members[:, None] & members if decision.kinds[0] == Kind.INSIDE else touching
-        return allowed & ~(counted[:, None, None] & arcs)
+        return np.asarray(allowed & ~(counted[:, None, None] & arcs))
     if at_least and decision.kinds[0] == Kind.ENTRIES and members.sum() == 1:
-        return allowed & (counted[:, None, None] | ~touching)
+        return np.asarray(allowed & (counted[:, None, None] | ~touching))
     return allowed

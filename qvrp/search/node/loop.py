@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from qvrp.pricing.labeler import UNLIMITED, Labeler
-from qvrp.pricing.resources import Resources
 from qvrp.runtime.stop import Stop, TooHard
 from qvrp.search.node.capacity_cuts import CutGenerator
 from qvrp.search.node.columns import ColumnGenerator
@@ -11,6 +10,7 @@ from qvrp.search.node.cutting import Cutter
 from qvrp.search.node.data import Node
 from qvrp.search.node.reduction import drop_forbidden_routes, reduce
 from qvrp.search.node.relaxation import Relaxation, Tools
+from qvrp.search.node.root import root_node
 from qvrp.search.node.samplers import Samplers
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
@@ -39,10 +39,22 @@ class NodeSolver:
         self.cuts = CutGenerator(
             self.tuning, separator, observer.tallies["separation"], self.clock, stop
         )
-        network = settings.network
-        resources = [Resources(network.pricing_problem(k)) for k in range(len(network.vehicles))]
         labeler = Labeler(stop, settings.options.memory_limit, settings.threads)
-        self._tools = Tools(resources, labeler, self.clock, stop, self.advance)
+        self._tools = Tools(labeler, self.clock, stop, self.advance)
+        self.in_hand: Relaxation | None = None  # the last one given to ``price_and_cut``
+
+    def root(self) -> Node:
+        """On a large instance, the master takes long to give its first bound."""
+        network, tuning = self._settings.network, self.tuning
+        root = root_node(self._settings, self._proof)
+        if tuning.cut_heuristics and network.customers >= max(tuning.edges_from, 3):
+            from qvrp.search.node.edge_phase import start_from_edges
+
+            with self.clock.timing("edge LP"):
+                start_from_edges(
+                    root, network, self._proof, tuning.edge_gain, self._stop, self.advance
+                )
+        return root
 
     def relax(self, node: Node) -> Relaxation:
         self._tools.labeler.allowance = UNLIMITED
@@ -59,6 +71,7 @@ class NodeSolver:
 
         ``improve`` is the last resort: it looks for a better incumbent, and tells if it found one.
         """
+        self.in_hand = relaxation
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
         while True:
             try:

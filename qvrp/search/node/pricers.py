@@ -23,16 +23,19 @@ def heuristic_pricers(relaxation: Relaxation, tuning: Tuning) -> list[Pricer]:
 
 
 def exact_pricer(relaxation: Relaxation, tuning: Tuning) -> Pricer:
-    return _Exact(relaxation, _wanted(relaxation, tuning), tuning.bounded_from_work)
+    return _Exact(relaxation, _wanted(relaxation, tuning))
 
 
 def _wanted(relaxation: Relaxation, tuning: Tuning) -> int:
-    return max(1, round(tuning.routes_per_call / len(relaxation.network.vehicles) ** 0.7))
+    return max(1, int(tuning.routes_per_call / len(relaxation.network.vehicles) ** 0.7))
 
 
 class _Heuristic:
-    def __init__(self, relaxation: Relaxation, wanted: int, labels: int, degree: int) -> None:
-        self._relaxation, self._effort = relaxation, (wanted, labels, degree)
+    def __init__(
+        self, relaxation: Relaxation, wanted: int, labels: int, degree: int, margin: float
+    ) -> None:
+        self._relaxation = relaxation
+        self._effort = wanted, labels, degree, margin * relaxation.network.typical_step
 
     def price(self, problem: PricingProblem) -> Priced:
         space = self._relaxation.space(problem.vehicle)
@@ -42,8 +45,8 @@ class _Heuristic:
 class _Exact:
     """It notes its work on the node, where other devices look for it, and evens out the halves."""
 
-    def __init__(self, relaxation: Relaxation, wanted: int, bounded_from_work: int) -> None:
-        self._relaxation, self._wanted, self._bounded_from = relaxation, wanted, bounded_from_work
+    def __init__(self, relaxation: Relaxation, wanted: int) -> None:
+        self._relaxation, self._wanted = relaxation, wanted
         self._works: dict[int, int] = {}
 
     def price(self, problem: PricingProblem) -> Priced:
@@ -51,8 +54,7 @@ class _Exact:
         if node.pool is not None:
             return PoolPricer(node.pool.routes_of(vehicle), self._wanted).price(problem)
         before = labeler.work
-        bounded = len(problem.penalties) > 0 and node.pricing_work >= self._bounded_from
-        pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted, bounded=bounded)
+        pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted)
         priced = pricer.price(problem)
         self._works[vehicle] = labeler.work - before + 1
         node.pricing_work = sum(self._works.values())

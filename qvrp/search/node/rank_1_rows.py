@@ -13,7 +13,9 @@ def add_rank_1(master: Master, cuts: Cuts, table: RouteTable, form: MemoryForm) 
     rows, (count, nodes) = master.rows, cuts.steps.shape
     older = {
         (rows.steps[row].tobytes(), rows.wholes[row]): row
-        for row in np.flatnonzero(rows.kinds == Kind.RANK_1)
+        for row in np.flatnonzero(
+            (rows.kinds == Kind.RANK_1) & (rows.memories.any(axis=1) != (form == "edges"))
+        )
     }
     kept = np.ones(len(rows) + count, np.bool_)
     memories, edges = np.full((count, nodes), form == "full"), []

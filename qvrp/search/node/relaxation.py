@@ -1,6 +1,6 @@
 """The LP relaxation of one node while it is being worked on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from qvrp.master.restricted import Contents, Master
 from qvrp.pricing.enumeration import reduced_costs
 from qvrp.pricing.graph import Space
 from qvrp.pricing.labeler import Labeler
-from qvrp.pricing.resources import Resources
 from qvrp.problem import CutForm, PricingProblem, Route, SeparationProblem
 from qvrp.problem.arrays import Floats, to_routes
 from qvrp.problem.columns import Columns
@@ -46,7 +45,6 @@ class Certificate(NamedTuple):
 class Tools(NamedTuple):
     """What all relaxations of a run share. ``on_work`` hears of each LP, and may end the run."""
 
-    resources: Sequence[Resources]
     labeler: Labeler
     clock: Clock
     stop: Stop
@@ -116,7 +114,7 @@ class Relaxation:
         self._proof.incumbent.offer_columns(whole_routes(self.master))
 
     def space(self, vehicle: int) -> Space:
-        node, resources = self.node, self._tools.resources[vehicle]
+        node, resources = self.node, self._settings.resources[vehicle]
         lowest = None if node.lowest is None else node.lowest[vehicle]
         strict = node.strict or resources.others_bind
         return Space(resources, node.neighbours, lowest, strict, float(node.middles[vehicle]))

@@ -20,11 +20,11 @@ def root_node(settings: Settings, proof: Proof) -> Node:
     elementary = settings.options.exact_pricer == "cpsat"
     neighbourhood = network.customers if elementary else tuning.first_neighbours
     least_routes = fewest_routes(network) if tuning.capacity_cuts else network.least_routes
-    node = bare_root(network, proof.horizon, neighbourhood, least_routes)
+    dearest = min(proof.horizon, 2 * proof.cutoff)
+    node = bare_root(network, dearest, neighbourhood, least_routes)
     known = proof.incumbent.columns
     known = known[
-        (known.table[:, min(2, known.table.shape[1] - 1)] > 0)
-        & (network.costs(known) < proof.horizon)
+        (known.table[:, min(2, known.table.shape[1] - 1)] > 0) & (network.costs(known) < dearest)
     ]
     columns = Columns.stack([node.contents.columns, known])
     node.contents = node.contents._replace(columns=columns, duals=radial_prices(network))
@@ -33,9 +33,9 @@ def root_node(settings: Settings, proof: Proof) -> Node:
 
 
 def bare_root(
-    network: Network, horizon: float, neighbourhood: int = 1, least_routes: int | None = None
+    network: Network, dearest: float, neighbourhood: int = 1, least_routes: int | None = None
 ) -> Node:
-    """The master has the fleet's rows, and the single-customer routes under the horizon."""
+    """The master has the fleet's rows, and the single-customer routes that are not too dear."""
     nodes, types = network.customers + 1, len(network.vehicles)
     least = network.least_routes if least_routes is None else least_routes
     counts = np.array([vehicle.count for vehicle in network.vehicles])
@@ -52,7 +52,7 @@ def bare_root(
     ]
     singles = network.single_routes()
     return Node(
-        Contents(Rows.stack(rows), singles[network.costs(singles) < horizon]),
+        Contents(Rows.stack(rows), singles[network.costs(singles) < dearest]),
         allowed=np.array([v.costs < np.inf for v in network.vehicles])
         & ~np.eye(nodes, dtype=np.bool_),
         neighbours=nearest(network.cheapest, neighbourhood),

@@ -34,7 +34,7 @@ class Samplers(ExitStack):
         """For `solve`, or else for `bound`, which selects nothing and spares no sampling."""
         options = self.options
         self._open(["pricing", "separation", "selection"][: 2 + solving])
-        thrifty = solving
+        thrifty = solving and options.heuristics == "on"
         if (backend := self.backends["pricing"]) is not None:
             from qvrp.pricing.sampled import SampledPricer
 

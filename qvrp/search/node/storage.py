@@ -1,7 +1,7 @@
-"""A node as named arrays, and as a file that runs no code when it is read."""
+"""A node as named arrays, which is how a checkpoint holds it."""
 
 from collections.abc import Mapping
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -34,12 +34,3 @@ def from_arrays(arrays: Mapping[str, Any]) -> Node:
 
 def _fields(kind: Any) -> list[str]:
     return list(kind.__annotations__)
-
-
-def write_node(node: Node, file: IO[bytes]) -> None:
-    np.savez(file, **to_arrays(node))
-
-
-def read_node(file: IO[bytes]) -> Node:
-    with np.load(file, allow_pickle=False) as arrays:
-        return from_arrays(arrays)

@@ -64,7 +64,7 @@ def _search(relaxation: Relaxation, top: Node, columns: ColumnGenerator, steps: 
         if step.pruned or step.master.artificial or not values.any():
             continue
         thin_pool(step)
-        route = used[values.argmax(keepdims=True)]
+        route = used[values.argmax(axis=0, keepdims=True)]
         waiting.append((_decided(step, route, taken=True), refusals))
         if refusals < _DISCREPANCIES:
             waiting.append((_decided(step, route, taken=False), refusals + 1))

@@ -30,11 +30,9 @@ class Improver:
         return select(problem, "sampler", self._sampler, incumbent, self._tally, self._clock)
 
     def _dive(self, relaxation: Relaxation) -> bool:
-        """Dives grow rarer as the tree grows."""
         proof, node = self._proof, relaxation.node
-        if node.pool is not None or proof.nodes < proof.next_dive or not self._tuning.diving_steps:
+        if node.pool is not None or not self._tuning.diving_steps or not proof.take_dive():
             return False
-        proof.next_dive = 4 * proof.nodes
         before, elsewhere = proof.incumbent.cost, proof.bound_elsewhere
         proof.bound_elsewhere = min(elsewhere, node.bound)  # the node itself stays open
         with self._clock.timing("diving"):

@@ -1,7 +1,7 @@
 """PyVRP's iterated local search, in a process of its own.
 
 It reads one pickled job, and writes a line of JSON for each better solution and for every so many
-iterations: the iteration, and the routes with their vehicle types or null. It imports nothing from
+iterations: the iteration, and the routes with their vehicle types or nulls. It imports nothing from
 qvrp, to start quickly.
 """
 
@@ -42,7 +42,7 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
     def on_iteration(self, *_: Any, **__: Any) -> None:
         self.iteration += 1
         if self.iteration % _HEARTBEAT == 0:
-            self._write(None)
+            self._write([None, None])
 
     def _write(self, solution: Any) -> None:
         sys.stdout.write(json.dumps([self.iteration, solution]) + "\n")

@@ -1,101 +1,125 @@
-"""Solutions from PyVRP, which runs on the second core while the solver loads and works.
+"""Solutions from a local search, which runs on another core while the solver works.
 
-The solver takes what PyVRP had found by a given iteration, and waits for it if need be. So the run
-depends on the seed alone, however the two processes are scheduled.
+The solver takes what the search had found after as much work as it has done itself, and waits for
+that if need be. So the run depends on the seed alone, however the two are scheduled.
 """
 
-import json
-import logging
-import os
-import pickle
-import subprocess
-import sys
+import math
 import threading
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from qvrp.problem import Instance, Route
+from qvrp.problem.network import Network
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
-from qvrp.search.primal.pyvrp_job import pyvrp_job
+from qvrp.search.primal.ruin import ruin_and_recreate, suits
 from qvrp.search.state.incumbent import Incumbent
 
-# PyVRP's pace: this many iterations for each customer come before the first LP, and then one for
-# every so much work of the solver. It is a little slower than PyVRP is, so the solver seldom waits.
-_HEAD_START = 10
-_WORK_PER_ITERATION = 32_000
+if TYPE_CHECKING:
+    from qvrp.search.primal.pyvrp_process import PyVrp
+
+#: The work so far, and perhaps better routes with their vehicles.
+Report = tuple[int, list[Route] | None, list[int] | None]
+
+_HEAD_START = 200_000  # of work for each customer, before the first LP
+_PATIENCE = 5 * _HEAD_START  # PyVRP takes over if ruin and recreate has no solution by then
+_TINY = 15  # customers
+_PACE = 0.7  # of the solver's work; below 1, so that the solver seldom waits
 
 
 class WarmStart:
-    def __init__(self, incumbent: Incumbent, seed: int, clock: Clock, stop: Stop) -> None:
-        self._incumbent, self._instance, self._clock = incumbent, incumbent.instance, clock
-        self._work = 0
-        self._stop = stop
-        self._found: deque[tuple[int, list[list[int]], list[int]]] = deque()
+    """With one thread, the search makes its moves when they are due."""
+
+    def __init__(
+        self,
+        network: Network,
+        incumbent: Incumbent,
+        seed: int,
+        threads: int,
+        clock: Clock,
+        stop: Stop,
+    ) -> None:
+        self._incumbent, self._clock, self._stop = incumbent, clock, stop
+        self._due: float = _HEAD_START * min(network.customers, 200)
+        self._reports = self._search(network, seed)
+        self._found: deque[Report] = deque()
         self._reached: float = -1
         self._news = threading.Condition()
         self._closed = False
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("pyvrp_worker.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the solver, which then closes this
-        )
-        threading.Thread(target=self._converse, args=(seed,), daemon=True).start()
+        self._pyvrp: PyVrp | None = None
+        self._thread: threading.Thread | None = None
+        if threads > 1:
+            self._thread = threading.Thread(target=self._read, args=(math.inf,), daemon=True)
+            self._thread.start()
 
     def advance(self, work: int) -> None:
         """Account for the solver's work, and hand the incumbent what is due by now."""
-        self._work += work
-        customers = self._instance.customers
-        pace = _WORK_PER_ITERATION * (1 + customers / 200)
-        due = min(_HEAD_START * customers, 1000) + self._work / pace
+        self._due += _PACE * work / (1 if self._thread else 3)
         with self._clock.timing("warm start"):
-            self.deliver(due)
+            if self._thread is None:
+                self._read(self._due)
+            with self._news:
+                while self._reached < self._due and not self._stop():
+                    self._news.wait(0.05)
+            self.deliver(self._due)
 
-    def deliver(self, iteration: float, wait: bool = True) -> None:
-        """Offer the best solution up to an iteration, unless it was offered before."""
+    def deliver(self, work: float = math.inf) -> None:
+        """Offer the best solution found with so much work, unless it was offered before."""
         due = []
         with self._news:
-            while wait and self._reached <= iteration and not self._stop():
-                self._news.wait(0.05)
-            while self._found and self._found[0][0] <= iteration:
+            while self._found and self._found[0][0] <= work:
                 due.append(self._found.popleft())
+        instance = self._incumbent.instance
         # PyVRP knows no limit on all types together, so its best may not be a solution.
         for _, routes, vehicles in reversed(due[-3:]):
-            if self._incumbent.offer(*_split(self._instance, list(map(tuple, routes)), vehicles)):
+            assert routes is not None
+            if self._incumbent.offer(*_split(instance, routes, vehicles or [0] * len(routes))):
                 return
 
     def close(self) -> None:
-        self._closed = True
-        self._process.kill()
-        self._process.wait()
-
-    def _converse(self, seed: int) -> None:
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests is not None and replies is not None
-        with suppress(OSError, ValueError), replies:  # it may be killed in mid-sentence
-            with requests:
-                first = min(self._instance.customers**2 // 4 + 1, 20_000)
-                runs = [first * length for length in (1, 1, 2, 2, 4, 4, 8, 16)]
-                pickle.dump((pyvrp_job(self._instance), seed, runs), requests, protocol=5)
-            for line in replies:
-                iteration, solution = json.loads(line)
-                with self._news:
-                    self._reached = iteration
-                    if solution:
-                        self._found.append((iteration, *solution))
-                    self._news.notify_all()
-        if self._process.wait() and not self._closed:
-            logging.getLogger("qvrp").warning("PyVRP failed; the search goes on without it.")
         with self._news:
-            self._reached = np.inf
-            self._news.notify_all()
+            self._closed = True
+        if self._pyvrp is not None:
+            self._pyvrp.close()
+
+    def _read(self, enough: float) -> None:
+        last: Report | None = (-1, None, None)
+        try:
+            # One past what is due, since several reports can come with the same work.
+            while last and self._reached < enough and not (self._closed or self._stop()):
+                if last := next(self._reports, None):
+                    with self._news:
+                        self._found += [last] * bool(last[1])
+                        self._reached = last[0] - 1
+                        self._news.notify_all()
+        finally:
+            if not last or enough == math.inf:
+                with self._news:
+                    self._reached = math.inf
+                    self._news.notify_all()
+
+    def _search(self, network: Network, seed: int) -> Iterator[Report]:
+        work, solved = 0, False
+        for work, routes in ruin_and_recreate(network, seed) if suits(network) else ():
+            yield work, routes, None
+            solved |= bool(routes)
+            if not solved and work > _PATIENCE * network.customers:
+                break
+        if solved:
+            return
+        if network.customers <= _TINY:  # the solver is likely to be done before PyVRP has loaded
+            yield (work := work + 50 * _PATIENCE), None, None
+        from qvrp.search.primal.pyvrp_process import PyVrp
+
+        with self._news:
+            if self._closed:
+                return
+            self._pyvrp = PyVrp()
+        for more, routes, vehicles in self._pyvrp.search(self._incumbent.instance, seed):
+            yield work + more, routes, vehicles
 
 
 def _split(

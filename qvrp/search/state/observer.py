@@ -24,6 +24,14 @@ class Observer:
         self._reporting = threading.RLock()
         proof.incumbent.on_better = lambda: self.report(new_incumbent=True)
 
+    def absorb(self, tallies: dict[str, Tally], seconds_by_part: dict[str, float]) -> None:
+        """Count a worker's node in."""
+        for task, tally in tallies.items():
+            self.tallies[task].rounds += tally.rounds
+            self.tallies[task].found += tally.found
+        for part, seconds in seconds_by_part.items():
+            self.clock.by_part[part] += seconds
+
     def snapshot(self) -> Progress:
         proof, incumbent = self._proof, self._proof.incumbent
         cost, routes, vehicles = incumbent.best

@@ -31,6 +31,12 @@ class Proof:
     def complete(self) -> bool:
         return self.lower_bound >= self.incumbent.cutoff
 
+    def take_dive(self) -> bool:
+        """Whether it is time for a dive. They grow rarer as the tree grows."""
+        due = self.nodes >= self.next_dive
+        self.next_dive = 4 * self.nodes if due else self.next_dive
+        return due
+
     def raise_bound(self, node_bound: float) -> None:
         self.lower_bound = max(
             self.lower_bound, min(node_bound, self.bound_elsewhere, self.horizon)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from qvrp.pricing.resources import Resources
 from qvrp.problem import Instance
 from qvrp.problem.network import Network
 from qvrp.problem.options import Options
@@ -19,6 +20,13 @@ class Settings:
     @cached_property
     def network(self) -> Network:
         return Network.of(self.instance)
+
+    @cached_property
+    def resources(self) -> list[Resources]:
+        """Those of each vehicle type."""
+        return [
+            Resources(self.network.pricing_problem(k)) for k in range(len(self.network.vehicles))
+        ]
 
     @cached_property
     def threads(self) -> int:

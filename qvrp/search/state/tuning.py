@@ -13,15 +13,20 @@ from qvrp.problem.options import Options
 @dataclass(frozen=True)
 class Tuning:
     warm_start: bool = True
-    # From the cheapest up: the labels kept in a bucket, and the arcs at a customer.
-    heuristic_pricing: tuple[tuple[int, int], ...] = ((2, 12), (12, 24))
+    # From the cheapest up: labels kept in a bucket, arcs at a customer, and the margin in steps.
+    heuristic_pricing: tuple[tuple[int, int, float], ...] = ((3, 16, 0.7), (24, 50, 3.0))
     relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
-    smoothing: float = 0.85
+    smoothing: float = 0.7  # at first; it adjusts itself
+    box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
+    tailing_columns: float = 0.05  # share of the gap; a heuristic that can gain no more is done
     routes_per_call: int = 60
     columns_per_row: int = 5  # the master drops idle columns past this many
 
     first_neighbours: int = 8
     most_neighbours: int = 14
+
+    edges_from: int = 150  # customers; the root of a larger instance starts from the edge LP
+    edge_gain: float = 0.001  # of the bound; when some rounds gain less, that LP ends
 
     capacity_cuts: bool = True
     cut_heuristics: bool = True  # or else the sampler alone finds them
@@ -35,7 +40,6 @@ class Tuning:
     tailing_rounds: int = 2
     comfortable_work: int = 250_000_000  # no more rank-1 cuts once pricing takes this much
     rollback_work: int = 1_000_000_000  # and the last round is undone if it takes this much
-    bounded_from_work: int = 5_000_000  # completion bounds pay from here on
 
     arc_fixing: bool = True
     most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
@@ -44,6 +48,8 @@ class Tuning:
 
     probed_candidates: int = 16  # by the LP alone; 1 turns strong branching off
     priced_candidates: int = 2  # by heuristic pricing too
+
+    parallel_from_work: int = 150_000_000  # below the root; then nodes go to other processes
 
     sampler_rounds: int = 20  # granted at the start
     sampler_share: float = 0.03  # of all later rounds
@@ -65,5 +71,6 @@ class Tuning:
                 diving_steps=0,
                 priced_candidates=1,
                 sampler_share=1.0,
+                parallel_from_work=2**62,  # the sampler is in this process
             )
         return tuning

@@ -27,7 +27,7 @@ class Candidates(NamedTuple):
         return decisions(self.rows[index : index + 1], float(self.values[index]))
 
     def key(self, index: int) -> bytes:
-        return b"".join(x[index].tobytes() for x in (self.rows.sets, self.rows.weights))
+        return np.packbits(np.append(self.rows.sets[index], self.rows.weights[index] > 0)).tobytes()
 
 
 def candidates(master: Master) -> Candidates:
@@ -39,7 +39,8 @@ def candidates(master: Master) -> Candidates:
         Rows.of(Kind.INSIDE, network.clusters, 0, at_least=True, is_cut=False),
     ]
     if types > 1:
-        parts.append(_type_rows(*np.nonzero(type_shares(master)), types, nodes))
+        vehicles, customers = np.nonzero(type_shares(master))
+        parts.append(_type_rows(vehicles, customers, types, nodes))
     rows, (columns, shares) = Rows.stack(parts), master.support()
     values = shares @ rows.coefficients(columns)
     fractional = np.abs(values - np.rint(values)) > INTEGRALITY / 2

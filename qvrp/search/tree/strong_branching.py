@@ -76,7 +76,7 @@ def _probe(relaxation: Relaxation, rows: Rows) -> tuple[Floats, int]:
     lp, basis, first = master.build_lp(), relaxation.node.contents.basis, master.matrix.shape[1]
     assert basis is not None
     free = np.full(len(rows), np.inf)
-    coefficients = np.vstack([rows.sides.astype(np.int16), rows.coefficients(master.columns)])
+    coefficients = master.with_extras(rows, rows.coefficients(master.columns))
     lp.add_rows(-free, free, coefficients)
     start = basis.padded(len(basis.columns), first + len(rows))
     values, work = np.full(len(rows), master.objective), 0

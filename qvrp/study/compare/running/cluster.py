@@ -1,6 +1,5 @@
 """Runs tasks on a Dask cluster. Instances go out and runs come back through the scheduler."""
 
-import logging
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
@@ -8,12 +7,11 @@ from concurrent.futures import CancelledError
 from importlib import import_module
 from typing import Any
 
+from qvrp.runtime.cluster import connect
 from qvrp.runtime.errors import BackendError
 from qvrp.study.compare.design.plan import Task
 from qvrp.study.compare.running.worker import Worker
 from qvrp.study.compare.storage.records import Run
-
-_CONNECT_SECONDS = 10
 
 # On a Dask worker: each of its threads keeps one process, warm from task to task.
 _thread = threading.local()
@@ -21,19 +19,8 @@ _thread = threading.local()
 
 class ClusterPool:
     def __init__(self, address: str) -> None:
-        try:
-            self._dask: Any = import_module("distributed")
-        except ImportError:
-            raise BackendError('a cluster needs Dask: run pip install "qvrp[cluster]"') from None
-        try:
-            self._client = self._dask.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except (OSError, ValueError, RuntimeError) as error:
-            raise BackendError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self._address = address
-        if not self._client.nthreads():
-            logging.getLogger("qvrp").warning("The cluster has no workers yet; waiting for one.")
+        self._client, self._address = connect(address), address
+        self._dask: Any = import_module("distributed")
 
     def run(self, tasks: Sequence[Task]) -> Iterator[Run]:
         """Each run as it ends. Dask gives the task of a lost worker to another."""

@@ -4,10 +4,10 @@ import queue
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from qvrp.runtime.cores import usable_cores
 from qvrp.study.compare.design.plan import Task
 from qvrp.study.compare.running.worker import Worker
 from qvrp.study.compare.storage.records import Run
-from qvrp.study.compare.storage.software import usable_cores
 
 _MOST_DEFAULT_JOBS = 8  # each process may hold the label memory limit and a vendor's SDK
 

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 import qvrp_backends
+from qvrp.runtime.cores import usable_cores
 from qvrp.runtime.version import __version__
 from qvrp.study.compare.storage.records import Machine, digest
 
@@ -77,12 +78,6 @@ def vendor(backend: str) -> str:
 def software_digest(backend: str, uses_qubos: bool) -> str:
     packages = versions() | plugin_versions(vendor(backend))
     return digest(code_digest(uses_qubos).encode(), repr(sorted(packages.items())).encode())
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def this_machine(backend: str) -> Machine:

@@ -1,11 +1,6 @@
 """Real processes: a study that is killed, a Dask cluster that loses a worker, a run that hangs."""
 
-import json
 import socket
-import subprocess
-import sys
-import time
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import pytest
@@ -19,12 +14,12 @@ from qvrp.study.compare.design.subjects import gather
 from qvrp.study.compare.experiments.execute import execute
 from qvrp.study.compare.running import cluster, worker
 from qvrp.study.compare.storage.folder import Folder
+from tests.processes import dask_cluster, python, wait_for
 from tests.studies import NEAL, timeless, tiny
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 STUDY = {"backends": NEAL, "seeds": 2, "sizes": [6], "ladder_qubos": 2}
-LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 @pytest.fixture(scope="module")
@@ -39,23 +34,6 @@ def undisturbed(path):
     study = qvrp.compare(path, jobs=1, **STUDY)
     assert {row.status for row in study.rows} == {"ok"}
     return timeless(study)
-
-
-@contextmanager
-def python(*words, cwd):
-    command = [sys.executable, "-m", *map(str, words)]
-    with subprocess.Popen(command, cwd=cwd, start_new_session=True) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def wait_for(condition, process):
-    deadline = time.monotonic() + 600
-    while not condition():
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_a_killed_study_resumes_to_the_same_results(path, undisturbed, tmp_path, made):
@@ -79,21 +57,7 @@ def test_a_killed_study_resumes_to_the_same_results(path, undisturbed, tmp_path,
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(path, undisturbed, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    card = tmp_path / "scheduler.json"
-    with ExitStack() as stack:
-
-        def start(program, *words):
-            module = f"distributed.cli.dask_{program}"
-            return stack.enter_context(python(module, *words, *LOOPBACK, cwd=tmp_path))
-
-        scheduler = start("scheduler", "--port", 0, "--scheduler-file", card)
-        wait_for(lambda: card.exists() and card.read_text().endswith("}"), scheduler)
-        address = json.loads(card.read_text())["address"]
-        options = ("--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
-        workers = {name: start("worker", address, "--name", name, *options) for name in "ab"}
-        client = stack.enter_context(distributed.Client(address, set_as_default=False))
-        client.wait_for_workers(2, timeout=600)
+    with dask_cluster(tmp_path) as (address, client, workers):
         names = {key: one["name"] for key, one in client.scheduler_info()["workers"].items()}
         killed = []
 
@@ -126,12 +90,12 @@ def task(tmp_path):
 @pytest.mark.parametrize(
     ("program", "grace", "status", "reason"),
     [
-        ("import time; time.sleep(600)", 0, "timeout", "did not heed the time limit"),
-        ("import os; os._exit(7)", 600, "failed", "ended with status 7"),
+        ("hang", 0, "timeout", "did not heed the time limit"),
+        ("die", 600, "failed", "ended with status 7"),
     ],
 )
 def test_a_process_that_hangs_or_dies_is_a_row(task, monkeypatch, program, grace, status, reason):
-    monkeypatch.setattr(worker, "_START", program)
+    monkeypatch.setattr(worker, "_ANSWERER", ("tests.processes", program))
     monkeypatch.setattr(worker, "GRACE_SECONDS", grace)
     run = worker.Worker().run(task)
     assert run.status == status and reason in run.reason

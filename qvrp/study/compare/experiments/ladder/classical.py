@@ -12,6 +12,7 @@ from qvrp.pricing.graph import Space
 from qvrp.pricing.labeling import LabelingPricer, NgPricer
 from qvrp.pricing.resources import Resources
 from qvrp.problem import PricingProblem
+from qvrp.problem.costs import typical_step
 from qvrp.qubo import PricingQubo, SeparationQubo
 from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.stop import Stop
@@ -74,9 +75,10 @@ def _labeling(problem: PricingProblem, stop: Stop) -> list[Stage]:
         return float(problem.reduced_costs(pricer.price(problem).routes[:1]).min(initial=0.0))
 
     exact, space = LabelingPricer(stop), Space(Resources(problem), np.ones_like(problem.allowed))
+    step = typical_step(problem.arc_costs + (problem.prices[:, None] + problem.prices) / 2)
     heuristics = [
-        NgPricer(exact.labeler, space, block_size=labels, degree=arcs)
-        for labels, arcs in Tuning().heuristic_pricing
+        NgPricer(exact.labeler, space, block_size=labels, degree=arcs, margin=margin * step)
+        for labels, arcs, margin in Tuning().heuristic_pricing
     ]
     pricers: list[Pricer] = [*heuristics, exact]
     return [partial(best, pricer) for pricer in pricers]

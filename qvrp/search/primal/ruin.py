@@ -1,0 +1,111 @@
+"""Solutions by ruin and recreate, for one vehicle type.
+
+At a hundred customers it comes several times closer to the optimum than PyVRP does in the same
+time, and it needs no process of its own.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qvrp.problem import Route
+from qvrp.problem.arrays import to_routes
+from qvrp.problem.network import Network
+from qvrp.search.primal.ruin_kernel import Ledger, Plan, Terrain, Walk, anneal
+from qvrp.search.state.first_bounds import fewest_routes
+
+# Each round cools from the first heat to the last, in steps. Its length is in moves a customer.
+_ROUNDS = (40, 120, 400, 1000, 1000, 3000, 3000, 3000, 10_000, 10_000)
+_FIRST_HEAT, _LAST_HEAT = 0.8, 0.012
+_MOST_NEAR = 100
+
+
+def suits(network: Network) -> bool:
+    timing = network.vehicles[0].timing
+    coupled = timing is not None and timing.has_windows and timing.max_duration is not None
+    return len(network.vehicles) == 1 and not coupled
+
+
+def ruin_and_recreate(network: Network, seed: int) -> Iterator[tuple[int, list[Route] | None]]:
+    """After each stretch of moves, the work so far and the best routes, if they are new."""
+    terrain, customers = _terrain(network), network.customers
+    walk, step = _walk(network, seed), network.typical_step
+    step = step if step < np.inf else 1.0
+    work_per_move = 1000 + (14 if len(terrain.legs) else 8) * customers
+    work, cost = 0, np.inf
+    for length in _ROUNDS:
+        moves = length * min(customers, 1000)
+        # A short round has no time to recover from much heat.
+        heat = (
+            step
+            * _FIRST_HEAT
+            * min(1.0, length / 1000) ** 0.5
+            * (1 + 1.5 * bool(len(terrain.legs)))
+        )
+        cooling = (step * _LAST_HEAT / heat) ** (1 / moves)
+        while moves:
+            stretch = min(moves, max(100, 8_000_000 // work_per_move))
+            anneal(terrain, walk, stretch, heat, cooling)
+            moves, heat, work = (
+                moves - stretch,
+                heat * cooling**stretch,
+                work + stretch * work_per_move,
+            )
+            better, cost = walk.costs[1] < cost, walk.costs[1]
+            routes = to_routes(walk.best.stops[walk.best.size > 0]) if better else None
+            yield work, routes and network.to_instance(routes)
+
+
+def _terrain(network: Network) -> Terrain:
+    vehicle, nodes, nothing = network.vehicles[0], network.customers + 1, np.zeros((0, 0))
+    costs, timing, mileage = vehicle.costs, vehicle.timing, vehicle.mileage
+    earliest, latest = np.zeros(nodes), np.full(nodes, np.inf)
+    if timing is not None and timing.has_windows:
+        closing = np.inf if timing.closing is None else timing.closing
+        earliest, latest = timing.earliest, np.append(closing, timing.latest[1:])
+    elif timing is not None and timing.max_duration is not None:
+        latest[:] = timing.max_duration
+    near = np.zeros((nodes, min(nodes - 1, _MOST_NEAR)), np.int16)
+    for node in range(1, nodes):
+        apart = np.minimum(costs[node, 1:], costs[1:, node])
+        apart[node - 1] = -1.0
+        some = np.argpartition(apart, near.shape[1] - 1)[: near.shape[1]]
+        near[node] = 1 + some[np.argsort(apart[some], kind="stable")]
+    return Terrain(
+        costs=costs,
+        near=near,
+        loads=network.loads,
+        capacity=vehicle.capacity,
+        legs=nothing if timing is None else timing.legs,
+        earliest=earliest,
+        latest=latest,
+        lengths=nothing if mileage is None else mileage.legs,
+        longest=np.inf if mileage is None else mileage.limit,
+        absence=4 * float(costs.max(where=costs < np.inf, initial=0.0)) or 1.0,
+    )
+
+
+def _walk(network: Network, seed: int) -> Walk:
+    """Every customer is absent at first."""
+    vehicle, nodes, routes = network.vehicles[0], network.customers + 1, network.most_routes
+    if not (vehicle.timing or vehicle.mileage):
+        routes = min(routes, 2 * fewest_routes(network) + 3)
+    width = 2 + int((np.sort(network.loads[1:]).cumsum() <= vehicle.capacity).sum())
+    times = (routes, width if vehicle.timing else 0)
+
+    def plan() -> Plan:
+        absent = np.append(nodes - 1, np.arange(1, nodes))
+        return Plan(np.zeros((routes, width), np.int16), np.zeros(routes, np.int64), absent)
+
+    ledger = Ledger(
+        load=np.zeros(routes, np.int64),
+        cost=np.zeros(routes),
+        length=np.zeros(routes),
+        early=np.zeros(times),
+        late=np.zeros(times),
+        route_of=np.full(nodes, -1),
+        touched=np.zeros(routes, np.bool_),
+        keys=np.zeros(nodes),
+    )
+    random = np.array([(2 * seed + 1) * 0x9E3779B97F4A7C15 % 2**64], np.uint64)
+    return Walk(plan(), plan(), plan(), ledger, np.full(2, np.inf), random)
