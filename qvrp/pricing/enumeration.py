@@ -63,7 +63,7 @@ def enumerate_routes(
         shorter = len(level.cost)
         level = Paths._make(map(np.concatenate, zip(*parts, strict=True)))
         steps.append((level.node, level.parent))
-        labeler.work += 100 * len(level.cost)
+        labeler.work += 250 * len(level.cost)
         most_paths -= len(level.cost)
         # Give up early: levels stop growing only slowly, and then take as long to shrink.
         if most_paths < len(level.cost) * min(len(level.cost) / shorter, 4) ** 2:

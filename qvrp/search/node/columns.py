@@ -13,9 +13,11 @@ from qvrp.search.node.pricers import CHEAP_WORK, exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
 from qvrp.search.node.smoothing import Smoother
+from qvrp.search.state.first_bounds import fewest_routes
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
+_BOUND_WORK = 300_000_000  # at least so much lies between two early bounds
 
 
 class ColumnGenerator:
@@ -25,6 +27,7 @@ class ColumnGenerator:
         self.sampler = sampler
         self._tuning, self._reference = settings.tuning, settings.options.exact_pricer == "cpsat"
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
+        self._certified_at = 0
         self._tally, self._clock, self._stop = tally, clock, stop
 
     def generate(self, relaxation: Relaxation, exactly: bool) -> None:
@@ -35,22 +38,45 @@ class ColumnGenerator:
         tuning, master = self._tuning, relaxation.master
         pricers: list[tuple[Role, Pricer]]
         pricers = [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
+        pricers = pricers[: 1 + (relaxation.node.pricing_work > 5 * CHEAP_WORK)]
         if exactly or not pricers:
-            dear = relaxation.node.pricing_work > 10 * CHEAP_WORK
-            pricers = [*pricers[: 1 + dear], ("exact", self.exact_pricer(relaxation))]
-        else:
-            pricers = pricers[:1]
-        step = np.clip(relaxation.network.typical_step, 0.01 * master.unit, 1000 * master.unit)
-        radius = tuning.box * float(step) if relaxation.node.pool is None else np.inf
+            pricers.append(("exact", self.exact_pricer(relaxation)))
+        radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
         try:
             self._converge(relaxation, pricers, Smoother(master, tuning.smoothing, radius))
         finally:
             master.box(None)
         relaxation.solve()
-        first_time = relaxation.certificate is None and not relaxation.node.depth
-        if first_time and not relaxation.pruned:  # so that a run stopped early has a good bound
-            self.price(relaxation, "exact", self.exact_pricer(relaxation), master.duals)
-            relaxation.solve()
+        if not (exactly or relaxation.pruned):
+            self.certify(relaxation, master.duals, 0.0)
+
+    def certify(
+        self, relaxation: Relaxation, duals: Floats, floor: float, now: bool = False
+    ) -> list[Columns]:
+        """Now and then at the root, draw a bound from duals that are not optimal yet.
+
+        A Lagrangian bound charges the least reduced cost, here guessed as ``floor``, to as many
+        routes as there can be. Lowering the prices until it is 0 charges it to the real number.
+        Returns the routes met on the way.
+        """
+        node, network = relaxation.node, relaxation.network
+        due = self._certified_at + max(_BOUND_WORK, 3 * node.pricing_work, self._certified_at // 6)
+        if node.depth or node.pool is not None or (node.spent < due and not now):
+            return []
+        met = []
+        loads = network.loads[1:] + network.loads.mean() / 4 + 1e-9
+        shares, duals = loads * (fewest_routes(network) / loads.sum()), duals.copy()
+        for _ in range(3):
+            duals[: network.customers] += 1.15 * floor * shares
+            found, floors = self.ask(
+                relaxation, "exact", self.exact_pricer(relaxation, network.customers), duals
+            )
+            met.append(found)
+            if (floor := min(floors, default=0.0)) > -relaxation.tolerance:
+                break
+        relaxation.on_work(relaxation.take_work())
+        self._certified_at = node.spent
+        return met
 
     def _converge(
         self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother
@@ -80,15 +106,15 @@ class ColumnGenerator:
             if close and role == "heuristic" and not (smoother.loosen()):
                 level += 1
             relaxation.solve()
-            if role == "exact" and relaxation.node.pricing_work > 10 * CHEAP_WORK:
+            if role == "exact" and relaxation.node.pricing_work > 5 * CHEAP_WORK:
                 level = max(level - 1, 0)
 
-    def exact_pricer(self, relaxation: Relaxation) -> Pricer:
+    def exact_pricer(self, relaxation: Relaxation, routes: int = 0) -> Pricer:
         if self._reference and relaxation.node.pool is None:
             from qvrp.pricing.cpsat import CpSatPricer
 
             return CpSatPricer(self._stop)
-        return exact_pricer(relaxation, self._tuning)
+        return exact_pricer(relaxation, self._tuning, routes)
 
     def price(
         self,
@@ -99,6 +125,18 @@ class ColumnGenerator:
         smoother: Smoother | None = None,
     ) -> int:
         """One call of a pricer for each type. Returns how many routes the master took."""
+        columns, _ = self.ask(relaxation, role, pricer, duals)
+        with self._clock.timing("master LP"):
+            added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
+        self._tally.found[role] += added
+        if smoother is not None:
+            smoother.learn(duals, columns, missed=not added)
+        return added
+
+    def ask(
+        self, relaxation: Relaxation, role: Role, pricer: Pricer, duals: Floats
+    ) -> tuple[Columns, list[float]]:
+        """The routes and floors of one call for each type. An exact call raises the bound."""
         with self._clock.timing(f"{role} pricing"):
             problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
             answers = [pricer.price(problem) for problem in problems]
@@ -114,13 +152,7 @@ class ColumnGenerator:
         types = [
             p.vehicle for p, answer in zip(problems, answers, strict=True) for _ in answer.routes
         ]
-        columns = Columns.of(routes, types)
-        with self._clock.timing("master LP"):
-            added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
-        self._tally.found[role] += added
-        if smoother is not None:
-            smoother.learn(duals, columns, missed=not added)
-        return added
+        return Columns.of(routes, types), floors
 
     def _sample(self, relaxation: Relaxation) -> int:
         if self.sampler is None or relaxation.node.pool is not None or not self._turns.take():

@@ -27,6 +27,7 @@ class Node:
     fixing_gap: float = np.inf  # the gap at the last arc fixing
     enumeration_gap: float = np.inf  # enumeration is next tried under this gap
     pricing_work: int = 0  # of the last exact labeling
+    spent: int = 0  # the work on the way from the root; attempts at reduction are in proportion
 
     def child(self, decision: Rows) -> Self:
         contents = self.contents._replace(rows=Rows.stack([self.contents.rows, decision]))

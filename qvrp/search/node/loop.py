@@ -1,9 +1,11 @@
 """One node: solve the LP, price, separate, and stop when only branching will help."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from qvrp.pricing.labeler import UNLIMITED, Labeler
 from qvrp.runtime.stop import Stop, TooHard
+from qvrp.search.node.ascent import ascend
 from qvrp.search.node.capacity_cuts import CutGenerator
 from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.cutting import Cutter
@@ -12,6 +14,7 @@ from qvrp.search.node.reduction import drop_forbidden_routes, reduce
 from qvrp.search.node.relaxation import Relaxation, Tools
 from qvrp.search.node.root import root_node
 from qvrp.search.node.samplers import Samplers
+from qvrp.search.state.first_bounds import fewest_routes
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.settings import Settings
@@ -44,17 +47,7 @@ class NodeSolver:
         self.in_hand: Relaxation | None = None  # the last one given to ``price_and_cut``
 
     def root(self) -> Node:
-        """On a large instance, the master takes long to give its first bound."""
-        network, tuning = self._settings.network, self.tuning
-        root = root_node(self._settings, self._proof)
-        if tuning.cut_heuristics and network.customers >= max(tuning.edges_from, 3):
-            from qvrp.search.node.edge_phase import start_from_edges
-
-            with self.clock.timing("edge LP"):
-                start_from_edges(
-                    root, network, self._proof, tuning.edge_gain, self._stop, self.advance
-                )
-        return root
+        return root_node(self._settings, self._proof)
 
     def relax(self, node: Node) -> Relaxation:
         self._tools.labeler.allowance = UNLIMITED
@@ -66,12 +59,17 @@ class NodeSolver:
         self._stop.check()
         self._observer.report()
 
-    def price_and_cut(self, relaxation: Relaxation, improve: Callable[[Relaxation], bool]) -> None:
+    def price_and_cut(
+        self, relaxation: Relaxation, improve: Callable[[Relaxation, bool], bool]
+    ) -> None:
         """Raise the node's bound until it is pruned or only branching will help.
 
-        ``improve`` is the last resort: it looks for a better incumbent, and tells if it found one.
+        ``improve`` looks for a better incumbent, harder as a last resort, and tells of success.
         """
         self.in_hand = relaxation
+        if self._is_fresh_and_long(relaxation):
+            with self.clock.timing("dual ascent"), suppress(TooHard):
+                ascend(relaxation, self.columns, self.tuning)
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
         while True:
             try:
@@ -86,10 +84,19 @@ class NodeSolver:
                 cutter.back_off()
                 continue
             relaxation.offer_solution()
-            if relaxation.pruned:
+            if relaxation.pruned or (improve(relaxation, False) and relaxation.pruned):
                 return
             if cutter.enforce_resources():
                 continue
             enumerated = reduce(relaxation, self.tuning, self.clock)
-            if not (enumerated or cutter.tighten() or improve(relaxation)):
+            if not (enumerated or cutter.tighten() or improve(relaxation, True)):
                 return
+
+    def _is_fresh_and_long(self, relaxation: Relaxation) -> bool:
+        network, tuning = relaxation.network, self.tuning
+        effort = network.customers**2 / fewest_routes(network)
+        return (
+            bool(tuning.heuristic_pricing)
+            and not relaxation.node.spent
+            and effort >= tuning.ascent_from
+        )

@@ -13,17 +13,17 @@ from qvrp.search.state.tuning import Tuning
 CHEAP_WORK = 400_000
 
 
-def heuristic_pricers(relaxation: Relaxation, tuning: Tuning) -> list[Pricer]:
+def heuristic_pricers(relaxation: Relaxation, tuning: Tuning, routes: int = 0) -> list[Pricer]:
     """From the cheapest up."""
     node = relaxation.node
     if node.pool is not None or 0 < node.pricing_work < CHEAP_WORK:
         return []
-    wanted = _wanted(relaxation, tuning)
+    wanted = max(routes, _wanted(relaxation, tuning))
     return [_Heuristic(relaxation, wanted, *effort) for effort in tuning.heuristic_pricing]
 
 
-def exact_pricer(relaxation: Relaxation, tuning: Tuning) -> Pricer:
-    return _Exact(relaxation, _wanted(relaxation, tuning))
+def exact_pricer(relaxation: Relaxation, tuning: Tuning, routes: int = 0) -> Pricer:
+    return _Exact(relaxation, max(routes, _wanted(relaxation, tuning)))
 
 
 def _wanted(relaxation: Relaxation, tuning: Tuning) -> int:
@@ -35,7 +35,7 @@ class _Heuristic:
         self, relaxation: Relaxation, wanted: int, labels: int, degree: int, margin: float
     ) -> None:
         self._relaxation = relaxation
-        self._effort = wanted, labels, degree, margin * relaxation.network.typical_step
+        self._effort = wanted, labels, degree, margin * relaxation.typical_step
 
     def price(self, problem: PricingProblem) -> Priced:
         space = self._relaxation.space(problem.vehicle)

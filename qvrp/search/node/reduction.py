@@ -17,7 +17,8 @@ from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
 _FIXING_AGAIN = 0.85  # the share of its gap that must be left before arcs are fixed again
-_ENUMERATION_AGAIN = 0.7
+_ENUMERATION_AGAIN = 0.75
+_LEAST_PATHS, _WORK_PER_PATH = 100_000, 2000
 _HOPELESS_GAP = 0.08  # of the cutoff; so wide a gap fixes next to nothing
 
 
@@ -35,10 +36,13 @@ def reduce(relaxation: Relaxation, tuning: Tuning, clock: Clock) -> bool:
     if hopeless or gap > _FIXING_AGAIN * node.fixing_gap:
         return False
     node.fixing_gap = gap
-    most_paths = tuning.most_paths if gap <= node.enumeration_gap else 0
+    affordable = min(tuning.most_paths, _LEAST_PATHS + node.spent // _WORK_PER_PATH)
+    most_paths = affordable if gap <= node.enumeration_gap else 0
     if most_paths:
         node.enumeration_gap = _ENUMERATION_AGAIN * gap
-    relaxation.labeler.allowance = 2 * tuning.rollback_work
+    relaxation.labeler.allowance = min(
+        2 * tuning.rollback_work, 10 * node.pricing_work + node.spent // 4
+    )
     parts = []
     try:
         for problem, fixing in _timed(fixings(relaxation, gap), clock):

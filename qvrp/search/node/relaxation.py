@@ -61,6 +61,7 @@ class Relaxation:
         self._settings, self._proof, self._tools = settings, proof, tools
         level = max(proof.level, min(node.bound, proof.cutoff))
         self._unit, self.tolerance = Scale.of(level, settings.instance.cost_unit, network.customers)
+        self.typical_step = min(max(network.typical_step, 0.01 * self._unit), 1000 * self._unit)
         self.master = self.new_master(node.contents)
         self.certificate: Certificate | None = None
 
@@ -102,6 +103,7 @@ class Relaxation:
     def take_work(self) -> int:
         work = self.master.work + self.labeler.work
         self.master.work = self.labeler.work = 0
+        self.node.spent += work
         return work
 
     def solve(self) -> None:

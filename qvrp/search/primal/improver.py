@@ -1,13 +1,20 @@
-"""The last resort before branching: a better incumbent, from the sampler or from a dive."""
+"""Better incumbents from the master's routes: by rounding, from the sampler, or from a dive."""
 
+import numpy as np
+
+from qvrp.problem.arrays import to_routes
 from qvrp.runtime.tally import Tally
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
 from qvrp.search.primal.diving import dive
+from qvrp.search.primal.ruin import Annealer, suits
 from qvrp.search.primal.selecting import select, selection_problem
 from qvrp.search.state.proof import Proof
 from qvrp.selection import Selector
+
+_LEAST_ROUNDING = 100_000  # of work for each customer
+_MOST_ROUNDING = 150_000_000
 
 
 class Improver:
@@ -17,10 +24,38 @@ class Improver:
         self._columns, self._tuning, self._clock = solver.columns, solver.tuning, solver.clock
         self._proof, self._sampler, self._tally = proof, sampler, tally
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
+        self._annealer: Annealer | None = None
+        self._rounded_at = 0
 
-    def improve(self, relaxation: Relaxation) -> bool:
-        """True for a new incumbent."""
+    def improve(self, relaxation: Relaxation, last_resort: bool) -> bool:
+        """Call after exact pricing, and again before branching. True for a new incumbent."""
+        if not last_resort:
+            return self._round(relaxation)
         return self._sample(relaxation) or self._dive(relaxation)
+
+    def _round(self, relaxation: Relaxation) -> bool:
+        """Take the root's routes by their values, and let ruin and recreate put the rest right."""
+        network, node = relaxation.network, relaxation.node
+        work = int(self._tuning.rounding_share * (node.spent - self._rounded_at))
+        if node.depth or work < _LEAST_ROUNDING * network.customers or not suits(network):
+            return False
+        self._annealer, self._rounded_at = self._annealer or Annealer(network), node.spent
+        (columns, values), routes = relaxation.master.support(), []
+        served: set[int] = set()
+        for route in to_routes(columns.table[np.argsort(-values, kind="stable")]):
+            rest = tuple(stop for stop in dict.fromkeys(route) if stop not in served)
+            if 3 * len(rest) > 2 * len(route):
+                routes.append(rest)
+                served.update(rest)
+        with self._clock.timing("rounding"):
+            moves = min(work, _MOST_ROUNDING) // self._annealer.work_per_move
+            better = self._proof.incumbent.offer(self._annealer.repair(routes, moves, node.spent))
+        return self._counted(better)
+
+    def _counted(self, better: bool) -> bool:
+        self._tally.rounds["heuristic"] += 1
+        self._tally.found["heuristic"] += better
+        return better
 
     def _sample(self, relaxation: Relaxation) -> bool:
         if self._sampler is None or not self._turns.take():
@@ -38,6 +73,4 @@ class Improver:
         with self._clock.timing("diving"):
             dive(relaxation, self._columns, self._tuning)
         proof.bound_elsewhere = elsewhere
-        self._tally.rounds["heuristic"] += 1
-        self._tally.found["heuristic"] += proof.incumbent.cost < before
-        return proof.incumbent.cost < before
+        return self._counted(proof.incumbent.cost < before)

@@ -11,12 +11,12 @@ import numpy as np
 from qvrp.problem import Route
 from qvrp.problem.arrays import to_routes
 from qvrp.problem.network import Network
-from qvrp.search.primal.ruin_kernel import Ledger, Plan, Terrain, Walk, anneal
+from qvrp.search.primal.ruin_kernel import BEST, Ledger, Plan, Terrain, Walk, anneal
 from qvrp.search.state.first_bounds import fewest_routes
 
 # Each round cools from the first heat to the last, in steps. Its length is in moves a customer.
 _ROUNDS = (40, 120, 400, 1000, 1000, 3000, 3000, 3000, 10_000, 10_000)
-_FIRST_HEAT, _LAST_HEAT = 0.8, 0.012
+_FIRST_HEAT, _REPAIR_HEAT, _LAST_HEAT = 0.8, 0.12, 0.012
 _MOST_NEAR = 100
 
 
@@ -26,37 +26,49 @@ def suits(network: Network) -> bool:
     return len(network.vehicles) == 1 and not coupled
 
 
-def ruin_and_recreate(network: Network, seed: int) -> Iterator[tuple[int, list[Route] | None]]:
-    """After each stretch of moves, the work so far and the best routes, if they are new."""
-    terrain, customers = _terrain(network), network.customers
-    walk, step = _walk(network, seed), network.typical_step
-    step = step if step < np.inf else 1.0
-    work_per_move = 1000 + (14 if len(terrain.legs) else 8) * customers
-    work, cost = 0, np.inf
-    for length in _ROUNDS:
-        moves = length * min(customers, 1000)
-        # A short round has no time to recover from much heat.
-        heat = (
-            step
-            * _FIRST_HEAT
-            * min(1.0, length / 1000) ** 0.5
-            * (1 + 1.5 * bool(len(terrain.legs)))
-        )
-        cooling = (step * _LAST_HEAT / heat) ** (1 / moves)
-        while moves:
-            stretch = min(moves, max(100, 8_000_000 // work_per_move))
-            anneal(terrain, walk, stretch, heat, cooling)
-            moves, heat, work = (
-                moves - stretch,
-                heat * cooling**stretch,
-                work + stretch * work_per_move,
+class Annealer:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._step = network.typical_step if network.typical_step < np.inf else 1.0
+        self._terrain = _terrain(network, self._step)
+        self.work_per_move = 1500 + (14 if len(self._terrain.legs) else 10) * network.customers
+
+    def search(self, seed: int) -> Iterator[tuple[int, list[Route] | None]]:
+        """After each stretch of moves, the work so far and the best routes, if they are new."""
+        walk, work, cost = _walk(self._network, self._terrain, seed, []), 0, np.inf
+        for length in _ROUNDS:
+            moves = length * min(self._network.customers, 1000)
+            # A short round has no time to recover from much heat.
+            heat = (
+                _FIRST_HEAT
+                * min(1.0, length / 1000) ** 0.5
+                * (1 + 1.5 * bool(len(self._terrain.legs)))
             )
-            better, cost = walk.costs[1] < cost, walk.costs[1]
-            routes = to_routes(walk.best.stops[walk.best.size > 0]) if better else None
-            yield work, routes and network.to_instance(routes)
+            for made in self._cool(walk, moves, heat):
+                work += made * self.work_per_move
+                better, cost = walk.figures[BEST] < cost, walk.figures[BEST]
+                yield work, self._best(walk) if better else None
+
+    def repair(self, routes: list[Route], moves: int, seed: int) -> list[Route]:
+        """A solution near some disjoint routes of the network, if it finds one."""
+        walk = _walk(self._network, self._terrain, seed, routes)
+        for _ in self._cool(walk, moves, _REPAIR_HEAT):
+            pass
+        return self._best(walk)
+
+    def _cool(self, walk: Walk, moves: int, heat: float) -> Iterator[int]:
+        cooling = (_LAST_HEAT / heat) ** (1 / moves)
+        while moves:
+            stretch = min(moves, max(100, 8_000_000 // self.work_per_move))
+            anneal(self._terrain, walk, stretch, heat * self._step, cooling)
+            moves, heat = moves - stretch, heat * cooling**stretch
+            yield stretch
+
+    def _best(self, walk: Walk) -> list[Route]:
+        return self._network.to_instance(to_routes(walk.best.stops[walk.best.size > 0]))
 
 
-def _terrain(network: Network) -> Terrain:
+def _terrain(network: Network, step: float) -> Terrain:
     vehicle, nodes, nothing = network.vehicles[0], network.customers + 1, np.zeros((0, 0))
     costs, timing, mileage = vehicle.costs, vehicle.timing, vehicle.mileage
     earliest, latest = np.zeros(nodes), np.full(nodes, np.inf)
@@ -82,21 +94,30 @@ def _terrain(network: Network) -> Terrain:
         lengths=nothing if mileage is None else mileage.legs,
         longest=np.inf if mileage is None else mileage.limit,
         absence=4 * float(costs.max(where=costs < np.inf, initial=0.0)) or 1.0,
+        least_price=0.02 * step / max(float(network.loads.mean()), 1.0),
     )
 
 
-def _walk(network: Network, seed: int) -> Walk:
-    """Every customer is absent at first."""
+def _walk(network: Network, terrain: Terrain, seed: int, given: list[Route]) -> Walk:
+    """Every customer is absent at first, but those of the ``given`` routes."""
     vehicle, nodes, routes = network.vehicles[0], network.customers + 1, network.most_routes
     if not (vehicle.timing or vehicle.mileage):
         routes = min(routes, 2 * fewest_routes(network) + 3)
-    width = 2 + int((np.sort(network.loads[1:]).cumsum() <= vehicle.capacity).sum())
+    width = 4 + int((np.sort(network.loads[1:]).cumsum() <= vehicle.capacity).sum())
     times = (routes, width if vehicle.timing else 0)
 
-    def plan() -> Plan:
-        absent = np.append(nodes - 1, np.arange(1, nodes))
-        return Plan(np.zeros((routes, width), np.int16), np.zeros(routes, np.int64), absent)
-
+    given = [route[: width - 2] for route in given[:routes]]
+    stops, served = np.zeros((routes, width), np.int16), np.arange(nodes) == 0
+    for row, route in zip(stops, given, strict=False):
+        row[1 : 1 + len(route)], served[list(route)] = route, True
+    absent = np.zeros(nodes, np.int64)
+    absent[: 1 + nodes - served.sum()] = [nodes - served.sum(), *np.flatnonzero(~served)]
+    start = Plan(stops, np.count_nonzero(stops, axis=1), absent)
+    plan, accepted, best = (
+        Plan._make(map(np.zeros_like, start)),
+        start,
+        Plan._make(map(np.zeros_like, start)),
+    )
     ledger = Ledger(
         load=np.zeros(routes, np.int64),
         cost=np.zeros(routes),
@@ -108,4 +129,11 @@ def _walk(network: Network, seed: int) -> Walk:
         keys=np.zeros(nodes),
     )
     random = np.array([(2 * seed + 1) * 0x9E3779B97F4A7C15 % 2**64], np.uint64)
-    return Walk(plan(), plan(), plan(), ledger, np.full(2, np.inf), random)
+    return Walk(
+        plan,
+        accepted,
+        best,
+        ledger,
+        np.array([np.inf, 0, 200 * terrain.least_price, np.inf]),
+        random,
+    )

@@ -12,6 +12,8 @@ from qvrp.runtime.compiled import inlined, kernel
 _REMOVED = 10  # customers in a step, on average
 _LONGEST_STRING = 10
 _BLINK = 0.01  # the chance of overlooking a place
+_OVERLOADED = 0.75  # the share of the time that the accepted plan should be
+_STEERING = 0.003
 
 
 class Terrain(NamedTuple):
@@ -27,6 +29,7 @@ class Terrain(NamedTuple):
     lengths: Floats
     longest: float
     absence: float  # what a customer costs that no route takes
+    least_price: float
 
 
 class Plan(NamedTuple):
@@ -53,14 +56,22 @@ class Walk(NamedTuple):
     accepted: Plan
     best: Plan
     ledger: Ledger
-    costs: Floats  # of the accepted and the best
+    figures: Floats  # indexed by the names below
     random: NDArray[np.uint64]
+
+
+#: The accepted plan's cost and overload, the price of a unit of overload, and the best cost.
+COST, OVERLOAD, PRICE, BEST = range(4)
 
 
 @kernel
 def anneal(terrain: Terrain, walk: Walk, steps: int, heat: float, cooling: float) -> None:
-    """Go on from the accepted plan. Only a plan that serves everyone can be the best."""
-    plan, ledger = walk.plan, walk.ledger
+    """Go on from the accepted plan. Only a plan that is a solution can be the best.
+
+    Overload has a price, which is steered so that some accepted plans have none. Tight packings
+    cannot be rearranged otherwise.
+    """
+    plan, ledger, figures = walk.plan, walk.ledger, walk.figures
     ledger.touched[:] = True
     better = False
     for step in range(steps + 1):
@@ -74,16 +85,20 @@ def anneal(terrain: Terrain, walk: Walk, steps: int, heat: float, cooling: float
         for place in range(1, plan.absent[0] + 1):
             ledger.route_of[plan.absent[place]] = -1
         _ruin(terrain, plan, ledger, walk.random)
-        _recreate(terrain, plan, ledger, walk.random)
-        cost = terrain.absence * plan.absent[0]
+        _recreate(terrain, plan, ledger, figures[PRICE], walk.random)
+        cost, overload = terrain.absence * plan.absent[0], 0
         for route in range(len(plan.size)):
             cost += ledger.cost[route]
-        better = cost < walk.costs[0] - heat * math.log(_uniform(walk.random))
-        heat *= cooling
+            overload += max(ledger.load[route] - terrain.capacity, 0)
+        rise = cost + figures[PRICE] * (overload - figures[OVERLOAD])
+        better = rise < figures[COST] - heat * math.log(_uniform(walk.random))
         if better:
-            walk.costs[0] = cost
-        if better and cost < walk.costs[1] and not plan.absent[0]:
-            walk.costs[1] = cost
+            figures[COST], figures[OVERLOAD] = cost, overload
+        heat *= cooling
+        steered = figures[PRICE] * (1 + _STEERING * ((figures[OVERLOAD] > 0) - _OVERLOADED))
+        figures[PRICE] = min(max(steered, terrain.least_price), 1e6 * terrain.least_price)
+        if cost < figures[BEST] and not (plan.absent[0] or overload):
+            figures[BEST], figures[COST], figures[OVERLOAD], better = cost, cost, 0, True
             ledger.touched[:] = True
             _copy(plan, walk.best, ledger.touched)
 
@@ -166,7 +181,9 @@ def _ruin(terrain: Terrain, plan: Plan, ledger: Ledger, random: NDArray[np.uint6
 
 
 @inlined
-def _recreate(terrain: Terrain, plan: Plan, ledger: Ledger, random: NDArray[np.uint64]) -> None:
+def _recreate(
+    terrain: Terrain, plan: Plan, ledger: Ledger, price: float, random: NDArray[np.uint64]
+) -> None:
     """Put each absent customer in its cheapest place: the heavy, far or near first, or by lot."""
     absent, keys, order = plan.absent, ledger.keys, 11 * _uniform(random)
     count, absent[0] = absent[0], 0
@@ -179,7 +196,7 @@ def _recreate(terrain: Terrain, plan: Plan, ledger: Ledger, random: NDArray[np.u
         absent[place] = customer
     for index in range(1, count + 1):
         customer = absent[index]
-        route, position = _cheapest_place(terrain, plan, ledger, customer, random)
+        route, position = _cheapest_place(terrain, plan, ledger, customer, price, random)
         if route < 0:
             absent[0] += 1
             absent[absent[0]] = customer
@@ -193,18 +210,29 @@ def _recreate(terrain: Terrain, plan: Plan, ledger: Ledger, random: NDArray[np.u
 
 @inlined
 def _cheapest_place(
-    terrain: Terrain, plan: Plan, ledger: Ledger, node: int, random: NDArray[np.uint64]
+    terrain: Terrain,
+    plan: Plan,
+    ledger: Ledger,
+    node: int,
+    price: float,
+    random: NDArray[np.uint64],
 ) -> tuple[int, int]:
     costs, legs, lengths = terrain.costs, terrain.legs, terrain.lengths
     least, found, opened = np.inf, (-1, -1), False
     for route in range(len(plan.size)):
         size, stops = plan.size[route], plan.stops[route]
-        if ledger.load[route] + terrain.loads[node] > terrain.capacity or (opened and not size):
+        excess = ledger.load[route] + terrain.loads[node] - terrain.capacity
+        charge = price * min(max(excess, 0), terrain.loads[node])
+        if (
+            (excess > 0 and (charge > least or 4 * excess > terrain.capacity))
+            or size + 2 == len(stops)
+            or (opened and not size)
+        ):
             continue
         opened |= size == 0
         for position in range(size + 1):
             tail, head = np.uint16(stops[position]), np.uint16(stops[position + 1])
-            detour = costs[tail, node] + costs[node, head] - costs[tail, head]
+            detour = costs[tail, node] + costs[node, head] - costs[tail, head] + charge
             if not detour < least:
                 continue
             if len(legs):

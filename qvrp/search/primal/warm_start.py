@@ -15,7 +15,7 @@ from qvrp.problem import Instance, Route
 from qvrp.problem.network import Network
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
-from qvrp.search.primal.ruin import ruin_and_recreate, suits
+from qvrp.search.primal.ruin import Annealer, suits
 from qvrp.search.state.incumbent import Incumbent
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ class WarmStart:
 
     def _search(self, network: Network, seed: int) -> Iterator[Report]:
         work, solved = 0, False
-        for work, routes in ruin_and_recreate(network, seed) if suits(network) else ():
+        for work, routes in Annealer(network).search(seed) if suits(network) else ():
             yield work, routes, None
             solved |= bool(routes)
             if not solved and work > _PATIENCE * network.customers:

@@ -25,8 +25,7 @@ class Tuning:
     first_neighbours: int = 8
     most_neighbours: int = 14
 
-    edges_from: int = 150  # customers; the root of a larger instance starts from the edge LP
-    edge_gain: float = 0.001  # of the bound; when some rounds gain less, that LP ends
+    ascent_from: float = 500  # customers times stops to a route; the root then begins without an LP
 
     capacity_cuts: bool = True
     cut_heuristics: bool = True  # or else the sampler alone finds them
@@ -44,6 +43,7 @@ class Tuning:
     arc_fixing: bool = True
     most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
 
+    rounding_share: float = 0.15  # of the root's work, for incumbents near its solutions
     diving_steps: int = 60  # in one search for a better incumbent; 0 turns it off
 
     probed_candidates: int = 16  # by the LP alone; 1 turns strong branching off
@@ -68,6 +68,7 @@ class Tuning:
                 heuristic_pricing=(),
                 cut_heuristics=False,
                 rank_1_cuts=False,
+                rounding_share=0.0,
                 diving_steps=0,
                 priced_candidates=1,
                 sampler_share=1.0,

@@ -1,5 +1,6 @@
 """Real processes: a study that is killed, a Dask cluster that loses a worker, a run that hangs."""
 
+import json
 import socket
 from dataclasses import replace
 
