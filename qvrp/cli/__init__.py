@@ -72,6 +72,7 @@ def launch() -> NoReturn:
     """The installed program: ``main`` in a process that is tuned to start and end quickly."""
     # Our matrices are small, so BLAS threads only cost start-up time and steal the second core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would search every package
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

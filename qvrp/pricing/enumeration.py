@@ -72,10 +72,9 @@ def enumerate_routes(
 
 
 def _exits(graph: Graph, costs: Floats, parts: int) -> list[Exits]:
-    tiebreaks = np.random.default_rng(0).integers(2**36, size=costs.shape)
     tails, nodes = graph.arcs.tail, np.arange(len(costs) + 1)
     heads = np.repeat(nodes[:-1], np.diff(graph.arcs.first)).astype(np.int32)
-    lengths = np.column_stack([costs[tails, heads], (tiebreaks + tiebreaks.T)[tails, heads]])
+    lengths = np.column_stack([costs[tails, heads], _tiebreaks(tails, heads)])
     by_tail = np.argsort(tails, kind="stable").astype(np.int32)
     shares = [by_tail[heads[by_tail] % parts == part] for part in range(parts)]
     return [
@@ -84,6 +83,16 @@ def _exits(graph: Graph, costs: Floats, parts: int) -> list[Exits]:
         )
         for arcs in shares
     ]
+
+
+def _tiebreaks(tails: Indices, heads: Indices) -> Floats:
+    """A hash of each edge. The pools in users' checkpoints rest on it, so it must never change."""
+    keys = np.minimum(tails, heads).astype(np.uint64) << np.uint64(16) | np.maximum(
+        tails, heads
+    ).astype(np.uint64)
+    for _ in range(3):
+        keys = (keys ^ keys >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
+    return (keys >> np.uint64(28)).astype(float)
 
 
 def _paths(size: int, graph: Graph) -> Paths:

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import qvrp_backends
 from qvrp.runtime.errors import BackendError, InputError
 
 if TYPE_CHECKING:
@@ -11,6 +10,10 @@ if TYPE_CHECKING:
 
 def open_backend(spec: Any) -> "Backend | None":
     """The back end for a config string or a sampler, or None for "none"."""
+    if isinstance(spec, str) and spec == "none":  # which need not load the package
+        return None
+    import qvrp_backends
+
     try:
         return qvrp_backends.get(spec)
     except qvrp_backends.SpecError as error:

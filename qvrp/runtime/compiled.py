@@ -9,6 +9,7 @@ import ctypes
 import hashlib
 import struct
 import threading
+from array import array
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -26,6 +27,12 @@ Form = Any
 # Numba's calling convention: a status, from places for a result and an error, and the argument.
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 3)
 _RESULTS = {1: "q", 2: "d", 3: "?"}
+_REAL, _FLAG = (float, np.floating), (bool, np.bool_)
+
+# In NumPy's C interface an array's address follows the object's head. ``ctypes.data`` gives the
+# same, and takes longer than a small kernel.
+_word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
+
 _steps: list[Callable[..., Any]] = []
 _loading = threading.Lock()
 
@@ -47,8 +54,8 @@ def kernel(function: Function) -> Function:
         form = _flatten(arguments, words, copies)
         if (entry := entries.get(form)) is None:
             entry = entries[form] = _load(function, form)
-        block = (ctypes.c_int64 * len(words))(*words)
-        if entry(unused := (ctypes.c_int64 * 2)(), unused, block) > 0:
+        block = array("q", words)
+        if entry(unused := (ctypes.c_int64 * 2)(), unused, block.buffer_info()[0]) > 0:
             raise RuntimeError(f"the kernel {function.__name__} failed")
         return struct.unpack_from(_RESULTS[block[1]], block)[0] if block[1] else None
 
@@ -60,21 +67,25 @@ def lowest_bit(bits: np.uint64) -> int:
     return (int(bits) & -int(bits)).bit_length() - 1
 
 
-def _flatten(value: Any, words: list[Any], copies: list[Any]) -> Form:
-    """Append the value as 64-bit words: a number's bits, or an array's address and shape."""
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:  # so a kernel can read such an array, but not write it
-            copies.append(value := np.ascontiguousarray(value))
-        words.append(value.ctypes.data)
-        words += value.shape
-        return value.dtype, value.ndim
-    if isinstance(value, tuple):
-        return type(value), tuple([_flatten(part, words, copies) for part in value])
-    if isinstance(value, float | np.floating):
-        words += struct.unpack("q", struct.pack("d", value))
-        return "d"
-    words.append(int(value))
-    return "?" if isinstance(value, bool | np.bool_) else "q"
+def _flatten(values: tuple[Any, ...], words: list[Any], copies: list[Any]) -> Form:
+    """Append a tuple as 64-bit words: each number's bits, and each array's address and shape."""
+    forms: list[Form] = []
+    for value in values:
+        if isinstance(value, np.ndarray):
+            if not value.flags.c_contiguous:  # so a kernel can read such an array, but not write it
+                copies.append(value := np.ascontiguousarray(value))
+            words.append(_word_at(id(value) + _DATA).value)
+            words += value.shape
+            forms.append((value.dtype, value.ndim))
+        elif isinstance(value, tuple):
+            forms.append(_flatten(value, words, copies))
+        elif isinstance(value, _REAL):
+            words += struct.unpack("q", struct.pack("d", value))
+            forms.append("d")
+        else:
+            words.append(int(value))
+            forms.append("?" if isinstance(value, _FLAG) else "q")
+    return type(values), tuple(forms)
 
 
 def _load(function: Callable[..., Any], form: Form) -> Callable[..., int]:

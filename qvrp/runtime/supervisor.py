@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from qvrp.runtime.stop import Stop, Stopped, StopReason
-from qvrp_backends.jobs import withdraw_stopped
 
 _THREAD_NAME = "qvrp search"
 _POLL_SECONDS = 0.05
@@ -56,7 +55,11 @@ def _wind_down(stop: Stop, done: threading.Event) -> None:
             stop.set()  # again and again, since a solver that is just starting can miss it
             done.wait(_POLL_SECONDS)
     with suppress(KeyboardInterrupt):
-        if not done.is_set() and withdraw_stopped():
+        if done.is_set():
+            return
+        from qvrp_backends.jobs import withdraw_stopped
+
+        if withdraw_stopped():
             done.wait(_GRACE_SECONDS)
 
 

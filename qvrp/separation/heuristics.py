@@ -19,7 +19,9 @@ class HeuristicSeparator:
     Minimum cuts are far slower than the rest, so they run only on request and as a last resort.
     """
 
-    def __init__(self, stop: Stop, min_cuts: bool) -> None:
+    def __init__(self, stop: Stop, min_cuts: bool, seeds: int | None = None) -> None:
+        """Sets grow from about so many ``seeds``, or else from every node."""
+        self.seeds = seeds
         self.stop = stop
         self.min_cuts = min_cuts
 
@@ -44,7 +46,10 @@ class HeuristicSeparator:
         walk = Walk(np.zeros((2, nodes), bool), np.zeros((2, nodes)), np.zeros(nodes, np.int64))
         needed = np.arange(1, vehicles + 1, dtype=np.float64)
         slacks: dict[bytes, float] = {}
-        for seed in range(1, nodes):
+        stride = max(1, round(nodes / (self.seeds or nodes)))
+        for seed in range(
+            1 + int(support.degrees[0] * 1000) % min(stride, nodes - 1), nodes, stride
+        ):
             self.stop.check()
             sets, boundaries = np.zeros((vehicles, nodes), bool), 2 * (needed + slack)
             search_from(support, seed, _TABU_STEPS, walk, sets, boundaries)

@@ -17,7 +17,7 @@ from qvrp.separation.rank_1_search import Visitors, improve_sets, remember
 MemoryForm = Literal["nodes", "edges", "full"]
 
 _LEAST_VIOLATION = 0.02
-_SEEDS = 200
+_SEEDS = 150
 
 # The steps of each member and the steps in a whole: all that give facets on up to five rows.
 _HALVES = (((1, 1, 1, 1, 1), 2),)
@@ -56,10 +56,8 @@ def separate_rank_1(table: RouteTable, values: Floats, nodes: int, most: int, fi
     order = np.argsort(table[routes, stops], kind="stable")
     first = np.searchsorted(table[routes, stops][order], np.arange(nodes + 1))
     apart = (together <= 0.999) & ~np.eye(nodes, dtype=np.bool_)
-    visitors, seeds = (
-        Visitors(first, routes[order], values, apart),
-        triples[:: max(1, len(triples) // (2 * _SEEDS))][:_SEEDS],
-    )
+    visitors, wanted = Visitors(first, routes[order], values, apart), min(_SEEDS, nodes + 20)
+    seeds = triples[:: max(1, len(triples) // (2 * wanted))][:wanted]
     for steps, whole in _HALVES + _FINER * finer:
         members = np.zeros((len(seeds), len(steps)), np.int64)
         members[:, :3] = np.take_along_axis(

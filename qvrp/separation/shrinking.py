@@ -8,11 +8,17 @@ from qvrp.runtime.tolerances import INTEGRALITY
 
 def components(linked: Bools) -> Bools:
     """The connected sets of customers, one a row."""
-    group = np.arange(len(linked))
-    for tail, head in np.argwhere(np.triu(linked[1:, 1:])) + 1:
-        if group[tail] != group[head]:
-            group[group == group[head]] = group[tail]
-    return np.asarray(np.unique(group[1:])[:, None] == group)
+    parent = list(range(len(linked)))
+
+    def root(node: int) -> int:
+        while parent[node] != node:
+            parent[node] = node = parent[parent[node]]
+        return node
+
+    for tail, head in (np.argwhere(np.triu(linked[1:, 1:])) + 1).tolist():
+        parent[root(head)] = root(tail)
+    group = [root(node) for node in range(len(linked))]
+    return np.asarray(np.array(sorted(set(group[1:])))[:, None] == group)
 
 
 def shrink(flows: Floats) -> tuple[Bools, Floats]:

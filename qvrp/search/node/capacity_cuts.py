@@ -30,10 +30,12 @@ class CutGenerator:
             return 0
         return self.separate(master, "sampler", self.sampler, problem)
 
-    def by_heuristics(self, master: Master, problem: SeparationProblem, most: int) -> int:
+    def by_heuristics(
+        self, master: Master, problem: SeparationProblem, most: int, seeds: int | None = None
+    ) -> int:
         if not self._heuristics:
             return 0
-        heuristics = HeuristicSeparator(self._stop, min_cuts=False)
+        heuristics = HeuristicSeparator(self._stop, min_cuts=False, seeds=seeds)
         return self.separate(master, "heuristic", heuristics, problem, most)
 
     def separate(

@@ -15,6 +15,7 @@ from qvrp.search.state.tuning import Tuning
 from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
+_SEEDS = 40, 10  # of the cut heuristics, at the root and below it
 _LONG_ROUTE = 16  # customers
 _MOST_FOR_EDGES = 250  # a memory of edges takes room for every arc
 
@@ -65,7 +66,8 @@ class Cutter:
         if self._cuts.by_sampler(master, problem):
             self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
             return True
-        return self._cuts.by_heuristics(master, problem, tuning.capacity_cuts_per_round) > 0
+        seeds = _SEEDS[self.relaxation.node.depth > 0]
+        return self._cuts.by_heuristics(master, problem, tuning.capacity_cuts_per_round, seeds) > 0
 
     def tighten(self) -> bool:
         """A round of everything, after exact pricing. False once it is time to branch."""

@@ -10,6 +10,7 @@ from qvrp.search.node.capacity_cuts import CutGenerator
 from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.cutting import Cutter
 from qvrp.search.node.data import Node
+from qvrp.search.node.flows import has_fractional_fleet
 from qvrp.search.node.reduction import drop_forbidden_routes, reduce
 from qvrp.search.node.relaxation import Relaxation, Tools
 from qvrp.search.node.root import root_node
@@ -88,9 +89,16 @@ class NodeSolver:
                 return
             if cutter.enforce_resources():
                 continue
+            if self.must_settle_fleet(relaxation):
+                return
             enumerated = reduce(relaxation, self.tuning, self.clock)
             if not (enumerated or cutter.tighten() or improve(relaxation, True)):
                 return
+
+    def must_settle_fleet(self, relaxation: Relaxation) -> bool:
+        """Fractions of vehicles leave a gap that no cut closes, and one branching does."""
+        wide = relaxation.gap > self.tuning.fleet_gap * relaxation.master.objective
+        return wide and relaxation.node.pool is None and has_fractional_fleet(relaxation.master)
 
     def _is_fresh_and_long(self, relaxation: Relaxation) -> bool:
         network, tuning = relaxation.network, self.tuning

@@ -44,8 +44,9 @@ class Tuning:
     most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
 
     rounding_share: float = 0.15  # of the root's work, for incumbents near its solutions
-    diving_steps: int = 60  # in one search for a better incumbent; 0 turns it off
+    diving_steps: int = 40  # in one search for a better incumbent; 0 turns it off
 
+    fleet_gap: float = 0.005  # of the bound; above it, route counts are branched on before cuts
     probed_candidates: int = 16  # by the LP alone; 1 turns strong branching off
     priced_candidates: int = 2  # by heuristic pricing too
 

@@ -30,7 +30,7 @@ class Candidates(NamedTuple):
         return np.packbits(np.append(self.rows.sets[index], self.rows.weights[index] > 0)).tobytes()
 
 
-def candidates(master: Master) -> Candidates:
+def candidates(master: Master, fleet_only: bool = False) -> Candidates:
     network, flows = master.network, edge_flows(master)
     nodes, types = len(flows), len(network.vehicles)
     parts = [
@@ -41,7 +41,7 @@ def candidates(master: Master) -> Candidates:
     if types > 1:
         vehicles, customers = np.nonzero(type_shares(master))
         parts.append(_type_rows(vehicles, customers, types, nodes))
-    rows, (columns, shares) = Rows.stack(parts), master.support()
+    rows, (columns, shares) = Rows.stack(parts[1:2] if fleet_only else parts), master.support()
     values = shares @ rows.coefficients(columns)
     fractional = np.abs(values - np.rint(values)) > INTEGRALITY / 2
     return Candidates(rows[fractional], values[fractional])

@@ -22,6 +22,7 @@ def solve_node(
         return []
     if master.artificial:  # exact pricing has found nothing, and yet has not pruned the node
         raise NumericalTrouble
+    fleet_only = solver.must_settle_fleet(relaxation)
     drop_idle_columns(master, solver.tuning.columns_per_row, slack=1.0)
     master.keep(rows=~(master.rows.is_cut & master.slack_rows()))
     node.contents = master.contents()
@@ -30,4 +31,4 @@ def solve_node(
             node.child(decision) for decision in decisions_around(routes, master.rows, node.allowed)
         ]
     with solver.clock.timing("strong branching"):
-        return branch(relaxation, solver.tuning, pseudo_costs)
+        return branch(relaxation, solver.tuning, pseudo_costs, fleet_only)

@@ -23,9 +23,11 @@ from qvrp.search.tree.pseudo_costs import PseudoCosts
 _PRICING_ROUNDS = 6
 
 
-def branch(relaxation: Relaxation, tuning: Tuning, pseudo_costs: PseudoCosts) -> list[Node]:
+def branch(
+    relaxation: Relaxation, tuning: Tuning, pseudo_costs: PseudoCosts, fleet_only: bool
+) -> list[Node]:
     node, master, threads = relaxation.node, relaxation.master, relaxation.labeler.threads
-    options = candidates(master)
+    options = candidates(master, fleet_only)
     wanted = tuning.probed_candidates if node.pool is None else (tuning.probed_candidates + 1) // 2
     shortlist = _shortlist(wanted, options, pseudo_costs)
     splits = list(map(options.decisions, shortlist))
