@@ -15,11 +15,13 @@ import psutil
 
 import qvrp
 
-#: What `qvrp solve` is given under each name. The one other solver is "cpsat".
+#: What `qvrp solve` is given under each name. The other solvers are "cpsat", and "before",
+#: which is "none" in another release.
 VARIANTS = {
     "none": ["-b", "none"],
     "neal": ["-b", "neal"],
-    "highs": ["-b", "none", "--lp", "highs"],
+    "glop": ["-b", "none", "--lp", "glop"],
+    "single": ["-b", "none", "--threads", "1"],
 }
 
 
@@ -34,13 +36,25 @@ class Measurement(NamedTuple):
     fault: str  # empty unless the answer is wrong
 
 
-def measure(solver: str, path: Path, limit: float, optimum: float | None) -> Measurement:
+class Case(NamedTuple):
+    path: Path
+    rounding: str | None = None
+    best: float | None = None  # the published cost, which may be rounded to two decimals
+    proved: bool = True  # or else a solution may cost less
+
+
+def measure(solver: str, case: Case, limit: float, before: Path | None = None) -> Measurement:
+    path, environment = case.path.resolve(), dict(os.environ)
+    if solver == "before":
+        assert before is not None
+        environment["PYTHONPATH"] = os.pathsep.join([str(before), str(before / "backends")])
     if solver == "cpsat":
         arguments = [str(Path(__file__).with_name("cpsat_model.py")), str(path), str(limit)]
     else:
-        arguments = ["-m", "qvrp", "solve", str(path), "--time-limit", str(limit)]
-        arguments += ["--json", "--quiet", *VARIANTS[solver]]
-    answer, seconds, megabytes = _run([sys.executable, *arguments])
+        arguments = ["-P", "-m", "qvrp", "solve", str(path), "--time-limit", str(limit)]
+        arguments += ["--json", "--quiet", *VARIANTS.get(solver, VARIANTS["none"])]
+        arguments += ["--rounding", case.rounding] if case.rounding else []
+    answer, seconds, megabytes = _run([sys.executable, *arguments], environment)
     proved = answer["status"] == "optimal" and seconds <= limit
     return Measurement(
         proved,
@@ -50,32 +64,39 @@ def measure(solver: str, path: Path, limit: float, optimum: float | None) -> Mea
         answer["lower_bound"],
         answer.get("nodes"),
         answer.get("seconds_by_part", {}),
-        fault_in(answer, qvrp.read(path), optimum),
+        fault_in(answer, qvrp.read(path, rounding=case.rounding), case.best, case.proved),
     )
 
 
-def fault_in(answer: dict[str, Any], instance: qvrp.Instance, optimum: float | None) -> str:
+def fault_in(
+    answer: dict[str, Any], instance: qvrp.Instance, optimum: float | None, proved: bool = True
+) -> str:
     cost, status = answer["cost"], answer["status"]
     if status == "infeasible":
         return "called infeasible"
     if cost is not None:
-        solution = qvrp.Solution(routes=answer["routes"], cost=cost)
+        solution = qvrp.Solution(
+            routes=answer["routes"], cost=cost, route_vehicles=answer.get("route_vehicles")
+        )
         if not qvrp.check(instance, solution).ok:
             return "the routes fail the check"
     if optimum is None:
         return ""
-    if answer["lower_bound"] > optimum + 1e-6:
+    slack = 1e-6 if instance.cost_unit else 0.01
+    if answer["lower_bound"] > optimum + slack:
         return f"bound {answer['lower_bound']} above the optimum {optimum:g}"
-    if cost is not None and (cost < optimum or (status == "optimal" and cost != optimum)):
+    if cost is not None and (
+        (proved and cost < optimum - slack) or (status == "optimal" and cost > optimum + slack)
+    ):
         return f"cost {cost} against the optimum {optimum:g}"
     return ""
 
 
-def _run(command: list[str]) -> tuple[dict[str, Any], float, float]:
+def _run(command: list[str], environment: dict[str, str]) -> tuple[dict[str, Any], float, float]:
     """The JSON printed, the wall time, and the peak memory plus that of any child process."""
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output)
+        process = subprocess.Popen(command, stdout=output, env=environment)
         children, ended = [0], threading.Event()
 
         def watch_children() -> None:

@@ -1,8 +1,9 @@
-"""Time to a proof, side by side, on the .vrp files under a folder. Run nothing else meanwhile.
+"""Time to a proof, side by side, on the instances under a folder. Run nothing else meanwhile.
 
-Every run is a whole process with a free fleet and no optimum given. Answers are checked against
-the folder's optima.csv, if it has one (columns instance and optimum_free_fleet), and against each
-other. The exit status is 1 if any is wrong.
+Every run is a whole process with no optimum given. Answers are checked against the folder's
+optima.csv, if it has one, and against each other. The exit status is 1 if any is wrong.
+The sets of Solomon, Cordeau, Golden and Taillard (Fleets) and CMT lie in folders of those names,
+which tell how their distances are rounded.
 """
 
 import argparse
@@ -10,16 +11,17 @@ import csv
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from fnmatch import fnmatch
 from itertools import count
 from pathlib import Path
 from statistics import geometric_mean
 
 from generate import write_instance
-from measure import VARIANTS, Measurement, measure
+from measure import VARIANTS, Case, Measurement, measure
 
 import qvrp
+
+ROUNDING = {"Solomon": "dimacs", "Cordeau": "none", "Fleets": "none", "CMT": "none"}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -28,10 +30,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--solvers",
         nargs="+",
-        choices=[*VARIANTS, "cpsat"],
+        choices=[*VARIANTS, "before", "cpsat"],
         default=["none", "cpsat"],
         help="ratios are to the first",
     )
+    parser.add_argument("--before", type=Path, help="the checkout of another release")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
     parser.add_argument("--names", nargs="+", default=["*"], help="patterns such as 'A-*'")
     parser.add_argument("--skip", nargs="+", default=[], help="names to leave out")
@@ -43,7 +46,8 @@ def parse_arguments() -> argparse.Namespace:
 def chosen_files(arguments: argparse.Namespace) -> list[Path]:
     paths = [
         path
-        for path in sorted(arguments.folder.rglob("*.vrp"), key=lambda path: path.stem)
+        for path in sorted(arguments.folder.rglob("*"), key=lambda path: path.stem)
+        if path.parent.name in ROUNDING or (path.suffix == ".vrp" and path.parent.name != "Dialect")
         if any(fnmatch(path.stem, name) for name in arguments.names)
         and path.stem not in arguments.skip
     ]
@@ -53,29 +57,40 @@ def chosen_files(arguments: argparse.Namespace) -> list[Path]:
     return paths[:: arguments.every]
 
 
-def known_optima(folder: Path) -> dict[str, float]:
-    if not (folder / "optima.csv").exists():
-        return {}
-    with (folder / "optima.csv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["optimum_free_fleet"]]
-    return {row["instance"]: float(row["optimum_free_fleet"]) for row in rows}
+def cases_of(paths: list[Path], folder: Path) -> list[Case]:
+    """optima.csv has the columns instance, one of the costs below, and perhaps proved."""
+    rows: dict[str, dict[str, str]] = {}
+    if (folder / "optima.csv").exists():
+        with (folder / "optima.csv").open(newline="") as file:
+            rows = {row["instance"]: row for row in csv.DictReader(file)}
+    cases = []
+    for path in paths:
+        row = rows.get(path.stem, {})
+        best = row.get("optimum_free_fleet") or row.get("best") or row.get("cost")
+        rounding = ROUNDING.get(path.parent.name)
+        cases.append(Case(path, rounding, float(best) if best else None, row.get("proved") != "no"))
+    return cases
 
 
-def compile_kernels() -> None:
+def warm_up(solvers: list[str], before: Path | None) -> None:
     """Kernels are compiled at first use, so solve until the last of them has been needed."""
     with tempfile.TemporaryDirectory() as folder:
-        for seed in count():
-            instance = qvrp.read(write_instance(Path(folder), 30, seed))
-            parts = qvrp.solve(instance, backend="none").seconds_by_part
-            if "enumeration" in parts and "subset-row separation" in parts:
-                return
+        for solver in set(solvers) - {"cpsat"}:
+            for seed in count():
+                run = measure(solver, Case(write_instance(Path(folder), 30, seed)), 600, before)
+                cuts = {"rank-1 separation", "subset-row separation"} & set(run.seconds_by_part)
+                if cuts and "enumeration" in run.seconds_by_part:
+                    break
+        measure("none", Case(write_instance(Path(folder), 60, 4)), 5)
 
 
 def describe(name: str, solver: str, run: Measurement) -> str:
-    outcome = f"proved {run.cost}" if run.proved else f"open {run.lower_bound:g} to {run.cost}"
+    outcome = f"proved {run.cost:g}" if run.proved else f"open {run.lower_bound:g} to {run.cost}"
+    if not run.proved and run.cost:
+        outcome = f"open {run.lower_bound:g} to {run.cost:g}, {1 - run.lower_bound / run.cost:.2%}"
     nodes = "" if run.nodes is None else f"{run.nodes} nodes"
     return (
-        f"{name:28} {solver:6} {run.seconds:7.2f} s {run.megabytes:5.0f} MB  {outcome:22} "
+        f"{name:22} {solver:6} {run.seconds:7.2f} s {run.megabytes:5.0f} MB  {outcome:30} "
         f"{nodes:10} {run.fault and 'WRONG: ' + run.fault}"
     ).rstrip()
 
@@ -107,20 +122,18 @@ def summarise(solver: str, runs: list[Measurement], first: list[Measurement]) ->
 
 def main() -> int:
     arguments = parse_arguments()
-    paths, optima = chosen_files(arguments), known_optima(arguments.folder)
-    if not paths:
-        sys.exit(f"no .vrp file under {arguments.folder} matches")
-    # Apart, because a process starts with its parent's memory as its peak.
-    with ProcessPoolExecutor(1) as apart:
-        apart.submit(compile_kernels).result()
+    if ("before" in arguments.solvers) != bool(arguments.before):
+        sys.exit("the solver before and the option --before go together")
+    if not (paths := chosen_files(arguments)):
+        sys.exit(f"no instance under {arguments.folder} matches")
+    warm_up(arguments.solvers, arguments.before)
     table: dict[str, list[Measurement]] = {solver: [] for solver in arguments.solvers}
-    for path in paths:
-        optimum = optima.get(path.stem)
+    for case in cases_of(paths, arguments.folder):
         for solver, runs in table.items():
-            runs.append(run := measure(solver, path, arguments.limit, optimum))
-            print(describe(path.stem, solver, run), flush=True)
-            if optimum is None and run.proved:
-                optimum = run.cost
+            runs.append(run := measure(solver, case, arguments.limit, arguments.before))
+            print(describe(case.path.stem, solver, run), flush=True)
+            if case.best is None and run.proved:
+                case = case._replace(best=run.cost)
     for solver, runs in table.items():
         print(summarise(solver, runs, table[arguments.solvers[0]]))
     return any(run.fault for runs in table.values() for run in runs)

@@ -64,6 +64,12 @@ def _digest(path: str) -> str:
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
+def is_kept(kernel: Callable[..., Any]) -> bool:
+    """Whether a kernel's first call will be quick."""
+    pattern = f"{kernel.__name__}_*-{sources_of(kernel)}.o"
+    return any(any(folder.glob(pattern)) for folder in _folders())
+
+
 def recall(name: str, sources: str) -> bytes | None:
     for folder in _folders():
         with suppress(OSError):

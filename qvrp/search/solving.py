@@ -53,6 +53,8 @@ class Solving(ExitStack):
                 stop,
             )
             self.callback(self._warm_start.close)
+            if options.time_limit is not None:
+                self._warm_start.cover_compilation(options.seed)
 
     @property
     def resumed(self) -> bool:

@@ -47,9 +47,8 @@ class HeuristicSeparator:
         needed = np.arange(1, vehicles + 1, dtype=np.float64)
         slacks: dict[bytes, float] = {}
         stride = max(1, round(nodes / (self.seeds or nodes)))
-        for seed in range(
-            1 + int(support.degrees[0] * 1000) % min(stride, nodes - 1), nodes, stride
-        ):
+        first = 1 + np.count_nonzero(support.flows) // 2 % min(stride, nodes - 1)  # varies by round
+        for seed in range(first, nodes, stride):
             self.stop.check()
             sets, boundaries = np.zeros((vehicles, nodes), bool), 2 * (needed + slack)
             search_from(support, seed, _TABU_STEPS, walk, sets, boundaries)

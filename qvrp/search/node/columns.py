@@ -106,6 +106,12 @@ class ColumnGenerator:
             if close and role == "heuristic" and not (smoother.loosen()):
                 level += 1
             relaxation.solve()
+            proved = relaxation.certificate.bound if relaxation.certificate else -np.inf
+            near = master.objective - proved < tuning.tailing_bound * min(
+                relaxation.gap, 0.01 * proved
+            )
+            if role == "exact" and near and not master.pressing:
+                return
             if role == "exact" and relaxation.node.pricing_work > 5 * CHEAP_WORK:
                 level = max(level - 1, 0)
 

@@ -14,8 +14,10 @@ from typing import TYPE_CHECKING
 from qvrp.problem import Instance, Route
 from qvrp.problem.network import Network
 from qvrp.runtime.clock import Clock
+from qvrp.runtime.machine_code import is_kept
 from qvrp.runtime.stop import Stop
 from qvrp.search.primal.ruin import Annealer, suits
+from qvrp.search.primal.ruin_kernel import anneal
 from qvrp.search.state.incumbent import Incumbent
 
 if TYPE_CHECKING:
@@ -49,7 +51,9 @@ class WarmStart:
         self._reached: float = -1
         self._news = threading.Condition()
         self._closed = False
-        self._pyvrp: PyVrp | None = None
+        self._suited = suits(network)
+        self._processes: list[PyVrp] = []
+        self._reserve: list[Report] = []
         self._thread: threading.Thread | None = None
         if threads > 1:
             self._thread = threading.Thread(target=self._read, args=(math.inf,), daemon=True)
@@ -66,9 +70,27 @@ class WarmStart:
                     self._news.wait(0.05)
             self.deliver(self._due)
 
+    def cover_compilation(self, seed: int) -> None:
+        """On a first run, let PyVRP find routes for the case that time is up before any kernel is
+        compiled. A run that ends by itself never looks at them."""
+        if not self._suited or is_kept(anneal):
+            return
+        from qvrp.search.primal.pyvrp_process import PyVrp
+
+        reports = (stand_in := PyVrp()).search(self._incumbent.instance, seed)
+        self._processes.append(stand_in)
+
+        def keep() -> None:
+            for report in reports:
+                self._reserve += [report] * bool(report[1])
+                if self._reached >= 0:
+                    stand_in.close()
+
+        threading.Thread(target=keep, daemon=True).start()
+
     def deliver(self, work: float = math.inf) -> None:
         """Offer the best solution found with so much work, unless it was offered before."""
-        due = []
+        due = self._reserve.copy() if work == math.inf else []
         with self._news:
             while self._found and self._found[0][0] <= work:
                 due.append(self._found.popleft())
@@ -82,8 +104,8 @@ class WarmStart:
     def close(self) -> None:
         with self._news:
             self._closed = True
-        if self._pyvrp is not None:
-            self._pyvrp.close()
+        for process in self._processes:
+            process.close()
 
     def _read(self, enough: float) -> None:
         last: Report | None = (-1, None, None)
@@ -103,7 +125,7 @@ class WarmStart:
 
     def _search(self, network: Network, seed: int) -> Iterator[Report]:
         work, solved = 0, False
-        for work, routes in Annealer(network).search(seed) if suits(network) else ():
+        for work, routes in Annealer(network).search(seed) if self._suited else ():
             yield work, routes, None
             solved |= bool(routes)
             if not solved and work > _PATIENCE * network.customers:
@@ -117,8 +139,8 @@ class WarmStart:
         with self._news:
             if self._closed:
                 return
-            self._pyvrp = PyVrp()
-        for more, routes, vehicles in self._pyvrp.search(self._incumbent.instance, seed):
+            self._processes.append(pyvrp := PyVrp())
+        for more, routes, vehicles in pyvrp.search(self._incumbent.instance, seed):
             yield work + more, routes, vehicles
 
 

@@ -19,6 +19,7 @@ class Tuning:
     smoothing: float = 0.7  # at first; it adjusts itself
     box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
     tailing_columns: float = 0.05  # share of the gap; a heuristic that can gain no more is done
+    tailing_bound: float = 0.08  # and so is exact pricing once its bound lacks no more
     routes_per_call: int = 60
     columns_per_row: int = 5  # the master drops idle columns past this many
 
