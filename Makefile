@@ -4,13 +4,16 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
 	&& echo $$name && break; done)
 ENVIRONMENT = $(or $(PYTHON),$(error qvrp needs Python 3.11 or later)) -m venv
 
+# `make test TESTS=` runs the slow tests too.
+TESTS ?= not slow
+
 .PHONY: demo test lint clean
 
 demo: .venv/installed
 	.venv/bin/qvrp solve examples/town.vrp
 
 test: .venv-dev/installed
-	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile -ra
+	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile -ra -m "$(TESTS)"
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .

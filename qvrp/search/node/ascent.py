@@ -19,7 +19,7 @@ _HEATS = 0.25 * 0.78 ** np.arange(10)
 _THOROUGH_FROM = 0.17  # this heat down, the best heuristic prices
 _CALM = 8  # the duals have settled if no route is so many heats below 0,
 _SLOW = 0.3  # and their value has risen by less than this many for each route
-_MOST_ROUNDS = 60  # at one heat
+_FIRST_ROUNDS, _LATER_ROUNDS = 40, 10  # at most, at one heat
 _KEPT = 30  # routes for each customer
 
 # From this size on, the LP may not converge in a user's time, and the bound must not wait for it.
@@ -49,7 +49,7 @@ def ascend(relaxation: Relaxation, generator: ColumnGenerator, tuning: Tuning) -
     pricers = heuristic_pricers(relaxation, tuning, network.customers)
     for share in _HEATS.tolist():
         heat = share * relaxation.typical_step
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_FIRST_ROUNDS if share == _HEATS[0] else _LATER_ROUNDS):
             floor, gain = round_of("heuristic", pricers[-(share < _THOROUGH_FROM)], heat)
             if relaxation.pruned or (floor > -_CALM * heat and gain < _SLOW * routes * heat):
                 break

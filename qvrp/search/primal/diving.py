@@ -20,17 +20,20 @@ from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
 _MOST_PATHS = 300_000
+_LEAST_WORK = 20_000_000
 _MOST_ROUTES = 15_000
 _WIDEST_GAP = 0.006  # of the bound
 _DISCREPANCIES = 2  # how often one dive may refuse the route that the master likes best
 
 
 def dive(relaxation: Relaxation, columns: ColumnGenerator, tuning: Tuning) -> None:
-    relaxation.labeler.allowance = tuning.rollback_work
+    labeler, allowance = relaxation.labeler, relaxation.labeler.allowance
+    labeler.allowance = min(tuning.rollback_work, 6 * relaxation.node.pricing_work + _LEAST_WORK)
     if (pool := _promising_routes(relaxation)) is not None:
         contents = pool_contents(relaxation, pool, tuning.columns_per_row)
         top = replace(relaxation.node, pool=pool, contents=contents)
         _search(relaxation, top, columns, tuning.diving_steps)
+    labeler.allowance = allowance
 
 
 def _promising_routes(relaxation: Relaxation) -> Columns | None:

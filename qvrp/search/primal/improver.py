@@ -14,6 +14,7 @@ from qvrp.search.state.proof import Proof
 from qvrp.selection import Selector
 
 _LEAST_ROUNDING = 100_000  # of work for each customer
+_FIRST_DIVE, _DIVING_GAP = 2_500_000_000, 0.012  # work at the root, and a share of the bound
 _MOST_ROUNDING = 150_000_000
 
 
@@ -25,13 +26,24 @@ class Improver:
         self._proof, self._sampler, self._tally = proof, sampler, tally
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
         self._annealer: Annealer | None = None
-        self._rounded_at = 0
+        self._rounded_at, self._dive_at = 0, _FIRST_DIVE
 
     def improve(self, relaxation: Relaxation, last_resort: bool) -> bool:
         """Call after exact pricing, and again before branching. True for a new incumbent."""
         if not last_resort:
-            return self._round(relaxation)
-        return self._sample(relaxation) or self._dive(relaxation)
+            return self._round(relaxation) or self._dive_early(relaxation)
+        if self._sample(relaxation):
+            return True
+        return relaxation.node.pool is None and self._proof.take_dive() and self._dive(relaxation)
+
+    def _dive_early(self, relaxation: Relaxation) -> bool:
+        """A long root may be held up by its incumbent more than by its bound."""
+        node = relaxation.node
+        near = relaxation.gap < _DIVING_GAP * relaxation.master.objective
+        if node.depth or node.pool is not None or node.spent < self._dive_at or not near:
+            return False
+        self._dive_at = 3 * node.spent
+        return self._dive(relaxation)
 
     def _round(self, relaxation: Relaxation) -> bool:
         """Take the root's routes by their values, and let ruin and recreate put the rest right."""
@@ -66,7 +78,7 @@ class Improver:
 
     def _dive(self, relaxation: Relaxation) -> bool:
         proof, node = self._proof, relaxation.node
-        if node.pool is not None or not self._tuning.diving_steps or not proof.take_dive():
+        if not self._tuning.diving_steps:
             return False
         before, elsewhere = proof.incumbent.cost, proof.bound_elsewhere
         proof.bound_elsewhere = min(elsewhere, node.bound)  # the node itself stays open
