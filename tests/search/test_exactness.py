@@ -77,11 +77,12 @@ def agree(instance, result, oracle=exhaustive_optimum):
     ids=["plain", "rich"],
 )
 @pytest.mark.parametrize("name", SETTINGS)
-def test_solve_agrees_with_exhaustive_search(name, draw, oracle):
+@pytest.mark.parametrize("share", [0.4, pytest.param(1.5, marks=pytest.mark.slow)])
+def test_solve_agrees_with_exhaustive_search(name, draw, oracle, share):
     devices, options, count, part = SETTINGS[name]
-    first = 1000 * list(SETTINGS).index(name)
+    first = 1000 * list(SETTINGS).index(name) + 500 * (share > 1)
     parts = Counter()
-    for seed in range(first, first + count):
+    for seed in range(first, first + max(8, int(share * count))):
         instance = draw(seed)
         result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
         try:
@@ -101,6 +102,7 @@ def solved_by_cpsat(seed):
     return instance, answer["cost"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SETTINGS if name != "cpsat"])
 def test_solve_agrees_with_the_direct_cpsat_model(name):
     devices, options, *_ = SETTINGS[name]

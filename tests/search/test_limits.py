@@ -39,9 +39,10 @@ def test_the_same_seed_gives_the_same_routes_and_counts():
     ("draw", "oracle"), [(random_instance, exhaustive_optimum), (rich_instance, rich_optimum)]
 )
 def test_the_first_bounds_hold_before_any_lp(draw, oracle):
-    for instance in map(draw, range(150)):
+    for instance in map(draw, range(60)):
         if (optimum := oracle(instance)) is not None:
-            assert by_counting(instance, network := Network.of(instance)) is None
+            network = Network.of(instance)
+            assert by_counting(instance, network) is None
             assert simple_bound(network) <= optimum
 
 

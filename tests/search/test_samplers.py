@@ -116,3 +116,36 @@ def test_a_forced_model_is_refused_before_anything_is_sampled(command):
     with pytest.raises(qvrp.InputError, match=r"has \d+ variables.*at most 12; try"):
         command(plane(8), backend=sampler, pricing_model="domain-wall")
     assert not sampler.calls
+
+
+def test_without_heuristics_the_sampler_alone_proposes():
+    instance = plane(16)
+    result = qvrp.solve(instance, heuristics="off")
+    assert (result.status, result.cost) == ("optimal", qvrp.solve(instance, backend="none").cost)
+    reports = result.pricing, result.separation, result.selection
+    assert not any(report.heuristic_calls for report in reports)
+    assert result.pricing.sampler_columns and result.separation.sampler_cuts
+    assert not {"warm start", "diving", "rounding", "dual ascent"} & set(result.seconds_by_part)
+
+
+@pytest.mark.parametrize("root_only", [False, True])
+def test_a_selection_back_end_of_its_own_proposes_incumbents(root_only):
+    options = Options(backend="none", selection_backend="neal", root_only=root_only)
+    results = [run_solve(plane(14, seed), options, Tuning(**BARE)) for seed in range(3)]
+    assert {result.backend for result in results} == {"none + neal"}
+    assert not any(result.pricing.sampler_calls for result in results)
+    assert sum(result.selection.sampler_solutions for result in results)
+
+
+def test_a_stopped_bound_tells_its_lp_value():
+    def tire(bqm):
+        if len(sampler.calls) > 20:
+            raise KeyboardInterrupt
+        return dimod.RandomSampler().sample(bqm, num_reads=20, seed=0)
+
+    sampler, whole = Scripted(tire), qvrp.bound(plane(25), backend="none")
+    with pytest.raises(qvrp.Interrupted) as caught:
+        qvrp.bound(plane(25), backend=sampler)
+    stopped = caught.value.result
+    assert stopped.lower_bound < whole.lower_bound == pytest.approx(whole.lp_value)
+    assert whole.lp_value < stopped.lp_value

@@ -66,7 +66,9 @@ class Window(LocalModel):
         first = ends[:-1]
         gap = linear[first].sum() + pairs[np.ix_(first, first)].sum()
         gap += stiffness * (excess + loads[first].sum()) ** 2
-        self.penalty = float(1.01 * gap + (linear.mean() + pairs.mean()) / 4) or 1.0
+        # Where all choices cost the same, any weight will do that rounding does not swallow.
+        any_weight = float(np.abs(problem.prices).max()) or 1.0
+        self.penalty = float(1.01 * gap + (linear.mean() + pairs.mean()) / 4) or any_weight
         self.bqm = dense_bqm(
             linear + 2 * stiffness * excess * loads,
             pairs + stiffness * np.outer(loads, loads) + self.penalty * self._violation,

@@ -9,6 +9,7 @@ from qvrp.master.soft import SoftMaster
 from qvrp.pricing import Pricer
 from qvrp.runtime.tally import Role
 from qvrp.search.node.columns import ColumnGenerator
+from qvrp.search.node.early_bounds import EarlyBounds
 from qvrp.search.node.pricers import heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.first_bounds import fewest_routes
@@ -27,7 +28,9 @@ _LARGE = 200
 _EXACT_ROUNDS = 6
 
 
-def ascend(relaxation: Relaxation, generator: ColumnGenerator, tuning: Tuning) -> None:
+def ascend(
+    relaxation: Relaxation, generator: ColumnGenerator, bounds: EarlyBounds, tuning: Tuning
+) -> None:
     """Leaves the relaxation a master with the best routes found, and the duals to start from."""
     network, node = relaxation.network, relaxation.node
     soft, routes, most = (
@@ -40,7 +43,7 @@ def ascend(relaxation: Relaxation, generator: ColumnGenerator, tuning: Tuning) -
         """The least reduced cost found, and what the duals then gained."""
         found, _ = generator.ask(relaxation, role, pricer, soft.duals)
         floor, before = soft.add(found, most), soft.value
-        for exact in generator.certify(relaxation, soft.duals, floor) if role != "exact" else ():
+        for exact in bounds.if_due(relaxation, soft.duals, floor) if role != "exact" else ():
             soft.add(exact, most)
         relaxation.labeler.work += soft.settle(heat, radius=heat)
         relaxation.on_work(relaxation.take_work())
@@ -59,7 +62,7 @@ def ascend(relaxation: Relaxation, generator: ColumnGenerator, tuning: Tuning) -
             floor, _ = round_of("exact", exact, 3 * heat)
             if floor > -_CALM * 3 * heat:
                 break
-        generator.certify(relaxation, soft.duals, floor / 2, now=True)
+        bounds.draw(relaxation, soft.duals, floor / 2)
     best = np.argsort(soft.reduced_costs(), kind="stable")[: 3 * network.customers]
     relaxation.master = relaxation.new_master(node.contents._replace(duals=soft.duals))
     relaxation.master.add_columns(soft.columns[best])

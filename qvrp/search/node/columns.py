@@ -13,11 +13,10 @@ from qvrp.search.node.pricers import CHEAP_WORK, exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
 from qvrp.search.node.smoothing import Smoother
-from qvrp.search.state.first_bounds import fewest_routes
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
-_BOUND_WORK = 300_000_000  # at least so much lies between two early bounds
+_DEAR_WORK = 5 * CHEAP_WORK  # exact labeling with more is worth a second heuristic before it
 
 
 class ColumnGenerator:
@@ -27,7 +26,6 @@ class ColumnGenerator:
         self.sampler = sampler
         self._tuning, self._reference = settings.tuning, settings.options.exact_pricer == "cpsat"
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
-        self._certified_at = 0
         self._tally, self._clock, self._stop = tally, clock, stop
 
     def generate(self, relaxation: Relaxation, exactly: bool) -> None:
@@ -38,7 +36,7 @@ class ColumnGenerator:
         tuning, master = self._tuning, relaxation.master
         pricers: list[tuple[Role, Pricer]]
         pricers = [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
-        pricers = pricers[: 1 + (relaxation.node.pricing_work > 5 * CHEAP_WORK)]
+        pricers = pricers[: 1 + (relaxation.node.pricing_work > _DEAR_WORK)]
         if exactly or not pricers:
             pricers.append(("exact", self.exact_pricer(relaxation)))
         radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
@@ -47,49 +45,21 @@ class ColumnGenerator:
         finally:
             master.box(None)
         relaxation.solve()
-        if not (exactly or relaxation.pruned):
-            self.certify(relaxation, master.duals, 0.0)
-
-    def certify(
-        self, relaxation: Relaxation, duals: Floats, floor: float, now: bool = False
-    ) -> list[Columns]:
-        """Now and then at the root, draw a bound from duals that are not optimal yet.
-
-        A Lagrangian bound charges the least reduced cost, here guessed as ``floor``, to as many
-        routes as there can be. Lowering the prices until it is 0 charges it to the real number.
-        Returns the routes met on the way.
-        """
-        node, network = relaxation.node, relaxation.network
-        due = self._certified_at + max(_BOUND_WORK, 3 * node.pricing_work, self._certified_at // 6)
-        if node.depth or node.pool is not None or (node.spent < due and not now):
-            return []
-        met = []
-        loads = network.loads[1:] + network.loads.mean() / 4 + 1e-9
-        shares, duals = loads * (fewest_routes(network) / loads.sum()), duals.copy()
-        for _ in range(3):
-            duals[: network.customers] += 1.15 * floor * shares
-            found, floors = self.ask(
-                relaxation, "exact", self.exact_pricer(relaxation, network.customers), duals
-            )
-            met.append(found)
-            if (floor := min(floors, default=0.0)) > -relaxation.tolerance:
-                break
-        relaxation.on_work(relaxation.take_work())
-        self._certified_at = node.spent
-        return met
 
     def _converge(
         self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother
     ) -> None:
+        """Each pricer in turn, until it finds nothing at the master's own duals or tails off."""
         tuning, master = self._tuning, relaxation.master
         level, dropped_at = 0, np.inf
         relaxation.solve()
         while level < len(pricers) and not relaxation.pruned:
             role, pricer = pricers[level]
             duals = smoother.duals()
-            if not (
-                self._sample(relaxation) or self.price(relaxation, role, pricer, duals, smoother)
-            ):
+            added = self._sample(relaxation) or self.price(
+                relaxation, role, pricer, duals, smoother
+            )
+            if not added:
                 if duals is master.duals and smoother.loosen():
                     relaxation.solve()
                 else:
@@ -100,19 +70,13 @@ class ColumnGenerator:
             stalled = master.objective > dropped_at - master.noise
             if drop_idle_columns(master, tuning.columns_per_row, slack=4.0 if stalled else 1.5):
                 dropped_at = master.objective
-            close = smoother.shortfall < tuning.tailing_columns * min(
-                relaxation.gap, 0.02 * master.objective
-            )
-            if close and role == "heuristic" and not (smoother.loosen()):
+            enough = tuning.tailing_columns * min(relaxation.gap, 0.02 * master.objective)
+            if role == "heuristic" and smoother.shortfall < enough and not smoother.loosen():
                 level += 1
             relaxation.solve()
-            proved = relaxation.certificate.bound if relaxation.certificate else -np.inf
-            near = master.objective - proved < tuning.tailing_bound * min(
-                relaxation.gap, 0.01 * proved
-            )
-            if role == "exact" and near and not master.pressing:
+            if role == "exact" and _nearly_proved(relaxation, tuning.tailing_bound):
                 return
-            if role == "exact" and relaxation.node.pricing_work > 5 * CHEAP_WORK:
+            if role == "exact" and relaxation.node.pricing_work > _DEAR_WORK:
                 level = max(level - 1, 0)
 
     def exact_pricer(self, relaxation: Relaxation, routes: int = 0) -> Pricer:
@@ -164,6 +128,15 @@ class ColumnGenerator:
         if self.sampler is None or relaxation.node.pool is not None or not self._turns.take():
             return 0
         return self.price(relaxation, "sampler", self.sampler, relaxation.master.duals)
+
+
+def _nearly_proved(relaxation: Relaxation, share: float) -> bool:
+    """Whether the bound lacks only a share of the gap to the master's value."""
+    master, certificate = relaxation.master, relaxation.certificate
+    if certificate is None or master.pressing:
+        return False
+    lacking = master.objective - certificate.bound
+    return lacking < share * min(relaxation.gap, 0.01 * certificate.bound)
 
 
 def drop_idle_columns(master: Master, per_row: int, slack: float) -> bool:

@@ -10,6 +10,7 @@ from qvrp.search.node.capacity_cuts import CutGenerator
 from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.cutting import Cutter
 from qvrp.search.node.data import Node
+from qvrp.search.node.early_bounds import EarlyBounds
 from qvrp.search.node.flows import has_fractional_fleet
 from qvrp.search.node.reduction import drop_forbidden_routes, reduce
 from qvrp.search.node.relaxation import Relaxation, Tools
@@ -67,15 +68,16 @@ class NodeSolver:
 
         ``improve`` looks for a better incumbent, harder as a last resort, and tells of success.
         """
-        self.in_hand = relaxation
+        self.in_hand, bounds = relaxation, EarlyBounds(self.columns)
         if self._is_fresh_and_long(relaxation):
             with self.clock.timing("dual ascent"), suppress(TooHard):
-                ascend(relaxation, self.columns, self.tuning)
+                ascend(relaxation, self.columns, bounds, self.tuning)
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
         while True:
             try:
                 drop_forbidden_routes(relaxation)
                 self.columns.generate(relaxation, exactly=False)
+                bounds.if_due(relaxation, relaxation.master.duals)
                 if not relaxation.pruned and (
                     cutter.enforce_resources() or cutter.add_capacity_cuts()
                 ):

@@ -1,7 +1,6 @@
 """Solutions by ruin and recreate, for one vehicle type.
 
-At a hundred customers it comes several times closer to the optimum than PyVRP does in the same
-time, and it needs no process of its own.
+It comes closer to the optimum than PyVRP does in the same time, and needs no process of its own.
 """
 
 from collections.abc import Iterator
@@ -11,7 +10,8 @@ import numpy as np
 from qvrp.problem import Route
 from qvrp.problem.arrays import to_routes
 from qvrp.problem.network import Network
-from qvrp.search.primal.ruin_kernel import BEST, Ledger, Plan, Terrain, Walk, anneal
+from qvrp.search.primal.ruin_kernel import anneal
+from qvrp.search.primal.ruin_layout import BEST, Ledger, Plan, Terrain, Walk
 from qvrp.search.state.first_bounds import fewest_routes
 
 # Each round cools from the first heat to the last, in steps. Its length is in moves a customer.

@@ -1,67 +1,19 @@
 """Ruin and recreate under annealing, by string removals (Christiaens and Vanden Berghe, 2020)."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
+from qvrp.problem.arrays import Bools
 from qvrp.runtime.compiled import inlined, kernel
+from qvrp.search.primal.ruin_layout import BEST, COST, OVERLOAD, PRICE, Ledger, Plan, Terrain, Walk
 
 _REMOVED = 10  # customers in a step, on average
 _LONGEST_STRING = 10
 _BLINK = 0.01  # the chance of overlooking a place
 _OVERLOADED = 0.75  # the share of the time that the accepted plan should be
 _STEERING = 0.003
-
-
-class Terrain(NamedTuple):
-    """One vehicle type. ``legs`` and ``lengths`` are empty where nothing limits them."""
-
-    costs: Floats
-    near: NDArray[np.int16]  # [customer]: itself and then its nearest
-    loads: Ints
-    capacity: int
-    legs: Floats
-    earliest: Floats
-    latest: Floats  # that of the depot bounds the return
-    lengths: Floats
-    longest: float
-    absence: float  # what a customer costs that no route takes
-    least_price: float
-
-
-class Plan(NamedTuple):
-    stops: RouteTable
-    size: Ints
-    absent: Ints  # their number, and then the customers
-
-
-class Ledger(NamedTuple):
-    """What follows from a plan, by route."""
-
-    load: Ints
-    cost: Floats  # infinite if the route is infeasible
-    length: Floats
-    early: Floats  # [route, position]
-    late: Floats
-    route_of: Ints  # [customer]; -1 if absent
-    touched: Bools
-    keys: Floats  # [customer]: scratch
-
-
-class Walk(NamedTuple):
-    plan: Plan
-    accepted: Plan
-    best: Plan
-    ledger: Ledger
-    figures: Floats  # indexed by the names below
-    random: NDArray[np.uint64]
-
-
-#: The accepted plan's cost and overload, the price of a unit of overload, and the best cost.
-COST, OVERLOAD, PRICE, BEST = range(4)
 
 
 @kernel

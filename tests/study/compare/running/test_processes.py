@@ -13,7 +13,7 @@ from qvrp.study.compare.design.plan import plan
 from qvrp.study.compare.design.settings import Settings
 from qvrp.study.compare.design.subjects import gather
 from qvrp.study.compare.experiments.execute import execute
-from qvrp.study.compare.running import cluster, worker
+from qvrp.study.compare.running import worker
 from qvrp.study.compare.storage.folder import Folder
 from tests.processes import dask_cluster, python, wait_for
 from tests.studies import NEAL, timeless, tiny
@@ -75,7 +75,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(path, undisturbed,
 
 def test_a_scheduler_that_does_not_answer_is_an_error(path, cli, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("qvrp.runtime.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         outcome = cli("compare", path, "--cluster", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

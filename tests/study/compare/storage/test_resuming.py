@@ -34,7 +34,7 @@ def again(tmp_path, made):
         ({"seeds": 2}, [(NEAL, 1)]),
         ({"pricing_model": "domain-wall"}, [(NEAL, 0)]),
         ({"backends": "neal,num_reads=3"}, [("neal,num_reads=3", 0)]),
-        ({"lp": "highs"}, [(NEAL, 0), ("none", None)]),
+        ({"lp": "glop"}, [(NEAL, 0), ("none", None)]),
         ({"vehicles": 3}, [(NEAL, 0), ("none", None)]),
     ],
 )
