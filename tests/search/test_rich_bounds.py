@@ -29,6 +29,9 @@ def test_the_root_bound_is_the_lp_over_all_routes(backend):
     for seed in range(30):
         instance = rich_instance(seed, customers=5)
         result, expected = qvrp.bound(instance, backend=backend), lp_value(instance)
+        if expected is None:
+            assert result.status == "infeasible", seed
+            continue
         assert result.lower_bound == pytest.approx(expected, rel=1e-7, abs=1e-9), seed
         if (optimum := rich_optimum(instance)) is not None:
             cut = qvrp.bound(instance, backend=backend, cuts="capacity")

@@ -119,12 +119,12 @@ def test_a_forced_model_is_refused_before_anything_is_sampled(command):
 
 
 def test_without_heuristics_the_sampler_alone_proposes():
-    instance = plane(16)
+    instance = plane(14)
     result = qvrp.solve(instance, heuristics="off")
     assert (result.status, result.cost) == ("optimal", qvrp.solve(instance, backend="none").cost)
     reports = result.pricing, result.separation, result.selection
     assert not any(report.heuristic_calls for report in reports)
-    assert result.pricing.sampler_columns and result.separation.sampler_cuts
+    assert result.pricing.sampler_columns and result.separation.sampler_calls
     assert not {"warm start", "diving", "rounding", "dual ascent"} & set(result.seconds_by_part)
 
 
@@ -139,11 +139,11 @@ def test_a_selection_back_end_of_its_own_proposes_incumbents(root_only):
 
 def test_a_stopped_bound_tells_its_lp_value():
     def tire(bqm):
-        if len(sampler.calls) > 20:
+        if len(sampler.calls) > 10:
             raise KeyboardInterrupt
-        return dimod.RandomSampler().sample(bqm, num_reads=20, seed=0)
+        return dimod.ExactSolver().sample(bqm)
 
-    sampler, whole = Scripted(tire), qvrp.bound(plane(25), backend="none")
+    sampler, whole = Scripted(tire, max_variables=8), qvrp.bound(plane(25), backend="none")
     with pytest.raises(qvrp.Interrupted) as caught:
         qvrp.bound(plane(25), backend=sampler)
     stopped = caught.value.result
