@@ -48,7 +48,8 @@ def chosen_files(arguments: argparse.Namespace) -> list[Path]:
         path
         for path in sorted(arguments.folder.rglob("*"), key=lambda path: path.stem)
         if path.parent.name in ROUNDING or (path.suffix == ".vrp" and path.parent.name != "Dialect")
-        if any(fnmatch(path.stem, name) for name in arguments.names)
+        if path.suffix != ".sol"
+        and any(fnmatch(path.stem, name) for name in arguments.names)
         and path.stem not in arguments.skip
     ]
     if arguments.nodes:

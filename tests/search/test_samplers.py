@@ -139,7 +139,7 @@ def test_a_selection_back_end_of_its_own_proposes_incumbents(root_only):
 
 def test_a_stopped_bound_tells_its_lp_value():
     def tire(bqm):
-        if len(sampler.calls) > 10:
+        if sampler.calls > 20:
             raise KeyboardInterrupt
         return dimod.ExactSolver().sample(bqm)
 

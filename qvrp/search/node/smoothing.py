@@ -41,6 +41,9 @@ class Smoother:
             self._weight = (
                 max(self._weight - 0.1, 0.2) if rising else min(0.1 + 0.9 * self._weight, 0.95)
             )
+        # A heuristic may have flattered the centre, and these routes then show it.
+        at_centre = master.reduced_costs(found, self._centre).min(initial=0.0)
+        self._merit = min(self._merit, master.dual_value(self._centre) + routes * at_centre)
         if merit > self._merit:
             self._centre, self._merit = duals, merit
             if not missed:
