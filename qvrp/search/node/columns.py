@@ -16,7 +16,7 @@ from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
-_DEAR_WORK = 5 * CHEAP_WORK  # exact labeling with more is worth a second heuristic before it
+_DEAR_WORK = 20 * CHEAP_WORK  # exact labeling with more is worth a second heuristic before it
 
 
 class ColumnGenerator:

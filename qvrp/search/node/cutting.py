@@ -16,6 +16,7 @@ from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
 _SEEDS = 40, 10  # of the cut heuristics, at the root and below it
+_LIGHT_WORK = 1_200_000
 _LONG_ROUTE = 16  # customers
 _MOST_FOR_EDGES = 250  # a memory of edges takes room for every arc
 
@@ -77,7 +78,7 @@ class Cutter:
         if node.pool is not None and not self._enumerated:
             self._enumerated, self._finished, self._tailing = True, False, 0
         progress, self._round_value = master.objective - self._round_value, master.objective
-        self._tailing += progress < tuning.least_progress * self._gap()
+        self._tailing += progress < self._haste * tuning.least_progress * self._gap()
         if self._finished or self._tailing >= tuning.tailing_rounds:
             return False
         if node.pool is None and node.pricing_work > tuning.comfortable_work:
@@ -99,7 +100,8 @@ class Cutter:
     def _add_rank_1(self, table: RouteTable, values: Floats) -> bool:
         relaxation, tuning = self.relaxation, self._tuning
         master, nodes = relaxation.master, relaxation.network.customers + 1
-        cuts = separate_rank_1(table, values, nodes, tuning.rank_1_per_round, tuning.finer_steps)
+        most = int(self._haste * tuning.rank_1_per_round)
+        cuts = separate_rank_1(table, values, nodes, most, tuning.finer_steps)
         if not len(cuts.wholes):
             return False
         form: MemoryForm = "full"
@@ -108,6 +110,12 @@ class Cutter:
             form = self._memory_form(values.sum())
         add_rank_1(master, cuts, table, form)
         return True
+
+    @property
+    def _haste(self) -> float:
+        """While pricing is light, the LP sets the pace: rounds are larger, and must gain more."""
+        node = self.relaxation.node
+        return 1.8 if node.pool is not None or node.pricing_work < _LIGHT_WORK else 1.0
 
     def _memory_form(self, routes: float) -> MemoryForm:
         """Edges keep labeling lighter on long or timed routes; nodes need fewer rounds."""
