@@ -82,7 +82,9 @@ def test_solve_agrees_with_exhaustive_search(name, draw, oracle, share):
     devices, options, count, part = SETTINGS[name]
     first = 1000 * list(SETTINGS).index(name) + 500 * (share > 1)
     parts = Counter()
-    for seed in range(first, first + max(8, int(share * count))):
+    for seed in range(first, first + 400):  # few of these instances get past their root
+        if parts[part] and seed - first >= share * count:
+            break
         instance = draw(seed)
         result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
         try:
