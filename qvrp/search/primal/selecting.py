@@ -17,10 +17,11 @@ def selection_problem(
 ) -> SelectionProblem:
     """The incumbent's routes, the master's, those of one customer, and some of the node's pool."""
     network, master, pool = relaxation.network, relaxation.master, relaxation.node.pool
-    prices = Certificate(relaxation.pricing_problems(), 0.0)
     known, usable = incumbent.columns, master.elementary & network.drivable(master.columns)
     parts = [known, master.columns[usable], network.single_routes()]
-    columns = Columns.stack(parts if pool is None else [*parts, prices.cheapest(pool, listed)])
+    if pool is not None and listed:
+        parts.append(Certificate(relaxation.pricing_problems(), 0.0).cheapest(pool, listed))
+    columns = Columns.stack(parts)
     values = np.zeros(len(columns))
     values[len(known) : len(known) + usable.sum()] = master.values[usable]
     places: dict[tuple[int, tuple[int, ...]], int] = {}
