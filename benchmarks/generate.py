@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SIDE = 1000
-_DEMANDS = [(1, 1), (1, 10), (5, 10), (1, 100), (50, 100)]
+_EVEN_DEMANDS = [(1, 1), (1, 10), (5, 10), (1, 100), (50, 100)]
 _STOPS_A_ROUTE = [(3, 5), (5, 8), (8, 12), (12, 16), (16, 25), (25, 50)]
 
 
@@ -27,19 +27,29 @@ def scatter(rng: np.random.Generator, customers: int) -> NDArray[np.int64]:
     return np.vstack([depot, points]).round().astype(np.int64)
 
 
+def draw_demands(rng: np.random.Generator, points: NDArray[np.int64], seed: int) -> NDArray:
+    """Evenly from a range, large in two opposite quadrants, or many small and a few large."""
+    kind, count = seed % (len(_EVEN_DEMANDS) + 2), len(points)
+    if kind < len(_EVEN_DEMANDS):
+        return rng.integers(*_EVEN_DEMANDS[kind], count, endpoint=True)
+    if kind == len(_EVEN_DEMANDS):
+        return rng.integers(1, 51, count) + 50 * np.equal(*(points < _SIDE / 2).T)
+    small = rng.random(count) < rng.uniform(0.7, 0.95)
+    return np.where(small, rng.integers(1, 11, count), rng.integers(50, 101, count))
+
+
 def write_instance(folder: Path, customers: int, seed: int) -> Path:
     rng = np.random.default_rng(seed)
     points = scatter(rng, customers)
     stops = rng.uniform(*_STOPS_A_ROUTE[seed % len(_STOPS_A_ROUTE)])
-    least, most = _DEMANDS[seed % len(_DEMANDS)]
-    demands = np.append(0, rng.integers(least, most + 1, customers))
+    demands = np.append(0, draw_demands(rng, points[1:], seed))
     name = f"n{customers + 1}-stops{stops:02.0f}-seed{seed}"
     lines = [
         f"NAME : {name}",
         "TYPE : CVRP",
         f"DIMENSION : {customers + 1}",
         "EDGE_WEIGHT_TYPE : EUC_2D",
-        f"CAPACITY : {max(most, math.ceil(stops * demands.sum() / customers))}",
+        f"CAPACITY : {max(demands.max(), math.ceil(stops * demands.sum() / customers))}",
         "NODE_COORD_SECTION",
         *(f"{node} {x} {y}" for node, (x, y) in enumerate(points, 1)),
         "DEMAND_SECTION",

@@ -124,7 +124,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=positive_number, metavar="S", help="stop after S seconds")
     add("--memory-limit", type=whole_number(1), metavar="MB", help="for labels (default: 1024)")
     add("--exact-pricer", choices=("labeling", "cpsat"), help="default: labeling")
-    add("--lp", choices=("glop", "highs"), help="solver of the master LP (default: highs)")
+    add("--lp", choices=("auto", "glop", "highs"), help="solver of the master LP (default: auto)")
     add("--seed", type=whole_number(0), metavar="N", help="repeats a run (default: 0)")
 
 

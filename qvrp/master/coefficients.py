@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qvrp.master.lp.interface import Matrix
+from qvrp.master.lp.tableau import dot
 from qvrp.problem.arrays import Bools, Floats, RouteTable
 from qvrp.runtime.compiled import kernel
 
@@ -69,10 +70,4 @@ def summarise(table: RouteTable, mirrored: Bools, visits: Matrix, keys: NDArray[
 @kernel
 def subtract_earnings(matrix: Matrix, duals: Floats, costs: Floats) -> None:
     for column in range(len(matrix)):
-        even = odd = 0.0
-        for pair in range(len(duals) // 2):
-            even += matrix[column, 2 * pair] * duals[2 * pair]
-            odd += matrix[column, 2 * pair + 1] * duals[2 * pair + 1]
-        if len(duals) % 2:
-            even += matrix[column, len(duals) - 1] * duals[len(duals) - 1]
-        costs[column] -= even + odd
+        costs[column] -= dot(matrix[column], duals)

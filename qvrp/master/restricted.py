@@ -42,11 +42,14 @@ class Master:
         self,
         network: Network,
         contents: Contents,
-        new_lp: Callable[[], LinearProgram],
+        new_lp: Callable[[int, bool], LinearProgram],
         unit: float,
         artificial_cost: float,
     ) -> None:
-        """The LP sees costs divided by ``unit``, which suits its absolute tolerances."""
+        """The LP sees costs divided by ``unit``, which suits its absolute tolerances.
+
+        ``new_lp`` is told the number of rows, and whether an LP has failed on this master.
+        """
         self.network = network
         self._new_lp = new_lp
         self.unit = unit
@@ -57,7 +60,7 @@ class Master:
         self.costs = network.costs(self.columns)
         self.matrix, self._keys = self._describe(self.columns)
         self._lp: LinearProgram | None = None
-        self._primal = self._solved = False
+        self._primal = self._solved = self._troubled = False
         self.objective = np.inf
         self.values = np.zeros(len(self.columns))
         self.duals = np.append(duals, np.zeros(self.matrix.shape[1] - len(duals)))
@@ -94,7 +97,7 @@ class Master:
         if self._solved:
             return
         solution = self._solve_somehow()
-        self.work += self.work_of(solution)
+        self.work += solution.work
         self._solved = True
         self.objective = solution.objective * self.unit
         self.values = solution.values[self._extras :]
@@ -104,10 +107,6 @@ class Master:
         signed = self.duals[self.network.customers :]
         signed[np.where(self.rows.at_least, signed, -signed) < self.noise / 1000] = 0.0
 
-    def work_of(self, solution: LpSolution) -> int:
-        """A solve's effort, in the unit of labeling's work."""
-        return (solution.iterations + 20) * (int(np.count_nonzero(self.matrix)) // 2 + 5000)
-
     def _solve_somehow(self) -> LpSolution:
         """From the last basis, or else afresh by either method. A solver that failed is dropped."""
         retries = 2
@@ -116,6 +115,7 @@ class Master:
                 return self._solve()
             except (NumericalTrouble, Stopped) as failure:
                 self._lp, self._basis, self._box, self._primal = None, None, None, not self._primal
+                self._troubled = True
                 if (retries := retries - 1) < 0 or isinstance(failure, Stopped):
                     raise
 
@@ -126,7 +126,8 @@ class Master:
         return self._lp.solve(self._primal, start)
 
     def build_lp(self) -> LinearProgram:
-        lp, ones = self._new_lp(), np.ones(self.network.customers)
+        lp = self._new_lp(self.matrix.shape[1], self._troubled)
+        ones = np.ones(self.network.customers)
         lower, upper = (np.append(ones, bounds) for bounds in self.rows.bounds)
         lp.add_rows(lower, upper, np.zeros((0, len(lower)), np.int16))
         artificial = np.append(ones, self.rows.sides).astype(np.int16)

@@ -22,7 +22,7 @@ class Options(BaseModel):
     separation_model: Literal["auto", "fractional", "rounded"] = "auto"
     penalty: Literal["paper", "tight"] | float = "tight"
     exact_pricer: Literal["labeling", "cpsat"] = "labeling"
-    lp: Literal["glop", "highs"] = "highs"
+    lp: Literal["auto", "glop", "highs"] = "auto"
     seed: int = Field(default=0, ge=0)
     time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")

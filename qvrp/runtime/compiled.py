@@ -33,13 +33,19 @@ _REAL, _FLAG = (float, np.floating), (bool, np.bool_)
 # same, and takes longer than a small kernel.
 _word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
 
-_steps: list[Callable[..., Any]] = []
+_steps: dict[Callable[..., Any], bool] = {}  # and whether their sums may be reordered
 _loading = threading.Lock()
 
 
 def inlined(function: Function) -> Function:
     """A step that only kernels call."""
-    _steps.append(function)
+    _steps[function] = False
+    return function
+
+
+def vectorised(function: Function) -> Function:
+    """A step whose sums may be taken in any order, which is the same in every run."""
+    _steps[function] = True
     return function
 
 

@@ -33,13 +33,13 @@ def compile_entry(
     function: Callable[..., Any],
     form: Any,
     name: str,
-    steps: list[Callable[..., Any]],
+    steps: dict[Callable[..., Any], bool],
     lowest_bit: Callable[..., Any],
 ) -> bytes:
     """An object file whose function ``name`` calls the kernel."""
     _prepare(lowest_bit)
-    for step in steps:
-        _register(step)
+    for step, reordered in steps.items():
+        _register(step, reordered)
     names: dict[str, Any] = {"np": np, "array_at": _array_at}
     arguments = _unpacked(form, count(2), names)
     names |= {
@@ -121,8 +121,8 @@ def _typed_report(words: Any, floats: Any, result: Any) -> Any:
 
 
 @cache
-def _register(step: Callable[..., Any]) -> None:
-    register_jitable(**_OPTIONS)(step)
+def _register(step: Callable[..., Any], reordered: bool) -> None:
+    register_jitable(fastmath={"reassoc", "contract"} if reordered else False, **_OPTIONS)(step)
 
 
 @cache

@@ -1,5 +1,6 @@
 """The master on both LP solvers, against SciPy on a matrix counted route by route."""
 
+from functools import partial
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -74,13 +75,13 @@ def new_master(instance, rows, lp, routes=None):
     return Master(
         Network.of(instance),
         Contents(rows, columns, None),
-        lambda: open_lp(lp, Stop()),
+        partial(open_lp, lp, Stop()),
         unit,
         ceiling,
     )
 
 
-@pytest.mark.parametrize("lp", ["glop", "highs"])
+@pytest.mark.parametrize("lp", ["auto", "glop", "highs"])
 def test_every_warm_start_reaches_the_optimum(lp):
     for seed in range(12):
         rng, instance = np.random.default_rng(seed), random_instance(seed, CUSTOMERS)

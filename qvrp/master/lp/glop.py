@@ -20,7 +20,7 @@ from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 
-from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble
+from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble, sparse_work
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
@@ -49,7 +49,7 @@ class Glop:
             model_pb2.ModelProto(),
             parameters_pb2.SolverInitializerProto(),
         )
-        self._columns = 0
+        self._columns = self._nonzeros = 0
         self._lower, self._upper = np.zeros(0), np.zeros(0)
         self._fixed = slice(0, 0)
         self._solution: Any = None
@@ -78,6 +78,7 @@ class Glop:
     def _update(self, update: Any, matrix: Matrix, first_row: int, first_column: int) -> None:
         by_row = np.ascontiguousarray(matrix.T)
         rows, columns = np.divmod(np.flatnonzero(by_row != 0), max(len(matrix), 1))
+        self._nonzeros += len(rows)
         entries = update.linear_constraint_matrix_updates
         entries.row_ids.extend((rows + first_row).tolist())
         entries.column_ids.extend((columns + first_column).tolist())
@@ -142,9 +143,8 @@ class Glop:
         values = np.zeros(self._columns)
         values[found.variable_values.ids[:]] = found.variable_values.values[:]
         duals = np.array(self._solution.dual_solution.dual_values.values[:])
-        return LpSolution(
-            found.objective_value, values, duals, result.solve_stats.simplex_iterations
-        )
+        work = sparse_work(result.solve_stats.simplex_iterations, self._nonzeros)
+        return LpSolution(found.objective_value, values, duals, work)
 
     def _write_basis(self, basis: Basis, target: Any) -> None:
         lower, upper = self._lower, self._upper

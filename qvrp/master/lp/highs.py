@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble
+from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble, sparse_work
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
@@ -75,7 +75,7 @@ class Highs:
             info.objective_function_value,
             np.array(solution.col_value),
             np.array(solution.row_dual),
-            info.simplex_iteration_count,
+            sparse_work(info.simplex_iteration_count, self._highs.getNumNz()),
         )
 
     def _set_basis(self, start: Basis) -> None:

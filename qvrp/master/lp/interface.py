@@ -39,7 +39,11 @@ class LpSolution(NamedTuple):
     objective: float
     values: Floats
     duals: Floats
-    iterations: int
+    work: int  # in the unit of labeling's
+
+
+def sparse_work(iterations: int, nonzeros: int) -> int:
+    return (iterations + 20) * (nonzeros // 2 + 5000)
 
 
 class LinearProgram(Protocol):

@@ -1,6 +1,7 @@
 """The LP relaxation of one node while it is being worked on."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +79,7 @@ class Relaxation:
         return Master(
             self.network,
             contents,
-            lambda: open_lp(self._settings.options.lp, self._tools.stop),
+            partial(open_lp, self._settings.options.lp, self._tools.stop),
             self._unit,
             artificial_cost=1.5 * self.cutoff + 100 * self._unit,
         )

@@ -87,7 +87,7 @@ def _probe(relaxation: Relaxation, rows: Rows) -> tuple[Floats, int]:
         with suppress(NumericalTrouble):
             solution = lp.solve(False, start)
             values[index] = solution.objective * master.unit
-            work += master.work_of(solution)
+            work += solution.work
         lp.set_row_bounds(first + index, -np.inf, np.inf)
     return values, work
 

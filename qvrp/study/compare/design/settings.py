@@ -53,7 +53,7 @@ class Settings(BaseModel):
     separation_model: str = "auto"
     penalty: str | float = "tight"
     exact_pricer: str = "labeling"
-    lp: str = "highs"
+    lp: str = "auto"
     memory_limit: int = 1024
 
     vehicles: int | None = Field(default=None, ge=1)
