@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from qvrp.pricing.kernels.layout import Candidates, Graph, Labels
+from qvrp.pricing.kernels.layout import Candidates, Graph, Labels, Legend, Memory
+from qvrp.pricing.kernels.sketch import draw_legend
+from qvrp.runtime.compiled import aligned
+from qvrp.runtime.instructions import LANES, LEVEL, PRICED, PRICED_WORDS
 from qvrp.runtime.stop import TooHard
 
 _FIRST_SLOTS = 128  # labels at a node; the arrays widen when that is too few
@@ -27,8 +30,10 @@ class LabelStore:
     def begin(self, graph: Graph) -> None:
         """Nothing but the empty path at the depot."""
         self._slots = self._affordable(graph, self._slots, least=1)
-        self.filled, self.labels = 0, self._empty(graph)
+        self.filled, self.labels = 0, self._empty(graph, self._legend(graph.memory))
         labels = self.labels
+        labels.sketches[0, 0] = labels.chunk_least[0, 0] = 0
+        labels.sketches[0, 0, LEVEL].view(np.float32)[0] = -np.inf
         labels.cost[0, 0] = labels.state[0, 0] = labels.block_least[0, 0] = labels.least[0] = 0
         labels.level[0, 0], labels.uses[0, 0] = graph.axis.origin, graph.others.start
         labels.blocks[0] = labels.block_start[0, 1] = labels.blocks_below[0, 1:] = 1
@@ -36,9 +41,9 @@ class LabelStore:
     def widen(self, graph: Graph) -> None:
         """More slots, and the labels as they were before the unfinished bucket was begun."""
         old, self._buffers = self.labels, {}
-        self._slots = self._affordable(graph, 3 * self._slots, self._slots + 1)
-        labels = self._empty(graph)
-        for field in Labels._fields:
+        self._slots = self._affordable(graph, 2 * self._slots, self._slots + 1)
+        labels = self._empty(graph, old.legend)
+        for field in Labels._fields[:-1]:
             narrow = getattr(old, field)
             getattr(labels, field)[tuple(map(slice, narrow.shape))] = narrow
         labels.blocks[1:] = labels.blocks_below[1:, self.filled]
@@ -60,6 +65,7 @@ class LabelStore:
                 uses=self._array("uses", (size, uses), np.float64, thread),
                 state=self._array("state", (size, words), np.uint64, thread),
                 parent=self._array("parent", (size,), np.int64, thread),
+                flags=self._array("flags", (size, 2), np.uint64, thread),
                 order=self._array("order", (2, size), np.int32, thread),
                 counters=np.zeros(16, np.int64),  # long, so that threads share no cache line
             )
@@ -67,7 +73,7 @@ class LabelStore:
         return self._candidates[:threads]
 
     def _affordable(self, graph: Graph, slots: int, least: int) -> int:
-        label_bytes = 36 + 8 * (len(graph.memory.sticky) + len(graph.others.start))
+        label_bytes = 57 + 8 * (len(graph.memory.sticky) + len(graph.others.start))
         slots = min(
             slots, self._budget // (label_bytes * (len(graph.arcs.first) + 2 * _CANDIDATES))
         )
@@ -75,8 +81,21 @@ class LabelStore:
             raise TooHard
         return slots
 
-    def _empty(self, graph: Graph) -> Labels:
+    def _legend(self, memory: Memory) -> Legend:
+        (nodes, words), bits = memory.added.shape, len(memory.weights)
+        cuts = bits - 64 * memory.node_words
+        legend = Legend(
+            local=self._array("local", (nodes, words), np.uint64),
+            ranks=self._array("ranks", (nodes, bits - cuts), np.uint8),
+            marks=self._array("marks", (nodes, cuts), np.uint64),
+            prices=self._array("prices", (nodes, PRICED_WORDS * bool(cuts)), np.float32),
+        )
+        draw_legend(memory, legend, np.empty(bits, np.int64), np.empty(bits))
+        return legend
+
+    def _empty(self, graph: Graph, legend: Legend) -> Labels:
         nodes, slots, buckets = len(graph.arcs.first) - 1, self._slots, graph.axis.buckets
+        chunks, fields = -(-slots // LANES), PRICED + legend.prices.shape[1]
         self._candidates = []
         block_start = self._array("block_start", (nodes, slots + 1), np.int32)
         block_start[:, 0] = 0
@@ -93,10 +112,13 @@ class LabelStore:
             least=np.full((nodes, buckets), np.inf),
             bars=np.full((nodes, buckets + 1), np.inf),
             fresh=np.zeros((nodes, 2), np.int32),
+            sketches=self._array("sketches", (nodes, chunks, fields, LANES), np.uint32),
+            chunk_least=self._array("chunk_least", (nodes, chunks), np.float64),
+            legend=legend,
         )
 
     def _array(self, name: str, shape: tuple[int, ...], kind: type, thread: int = -1) -> Any:
         size, key = math.prod(shape), (name, thread)
         if key not in self._buffers or len(self._buffers[key]) < size:
-            self._buffers[key] = np.empty(size, kind)
+            self._buffers[key] = aligned(size, kind)
         return self._buffers[key][:size].reshape(shape)

@@ -68,9 +68,10 @@ def kernel(function: Function) -> Function:
     return cast(Function, call)
 
 
-def lowest_bit(bits: np.uint64) -> int:
-    """The place of the lowest set bit. In a kernel it is one instruction."""
-    return (int(bits) & -int(bits)).bit_length() - 1
+def aligned(size: int, kind: type = np.float64) -> Any:
+    """An uninitialised array that starts with a line of the cache, as vector loads like it."""
+    spare: Any = np.empty(size + 64, kind)
+    return spare[-_word_at(id(spare) + _DATA).value % 64 // spare.itemsize :][:size]
 
 
 def _flatten(values: tuple[Any, ...], words: list[Any], copies: list[Any]) -> Form:
@@ -102,6 +103,6 @@ def _load(function: Callable[..., Any], form: Form) -> Callable[..., int]:
         if (code := machine_code.recall(name, sources)) is None:
             from qvrp.runtime.compiler import compile_entry
 
-            code = compile_entry(function, form, name, _steps, lowest_bit)
+            code = compile_entry(function, form, name, _steps)
             machine_code.keep(name, sources, code)
         return _ENTRY(machine_code.link(name, code))

@@ -11,9 +11,9 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload, register_jitable
 
+from qvrp.runtime import intrinsics
 from qvrp.runtime.machine_code import target_machine
 
 _numba: Any = numba
@@ -34,10 +34,9 @@ def compile_entry(
     form: Any,
     name: str,
     steps: dict[Callable[..., Any], bool],
-    lowest_bit: Callable[..., Any],
 ) -> bytes:
     """An object file whose function ``name`` calls the kernel."""
-    _prepare(lowest_bit)
+    _prepare()
     for step, reordered in steps.items():
         _register(step, reordered)
     names: dict[str, Any] = {"np": np, "array_at": _array_at}
@@ -126,8 +125,7 @@ def _register(step: Callable[..., Any], reordered: bool) -> None:
 
 
 @cache
-def _prepare(lowest_bit: Callable[..., Any]) -> None:
+def _prepare() -> None:
     logging.getLogger("qvrp").info("Compiling the solver's kernels; they are kept for later runs.")
-    zeros: Any = trailing_zeros
-    overload(lowest_bit, _OPTIONS, strict=False)(lambda bits: lambda bits: np.int64(zeros(bits)))
+    intrinsics.register(_OPTIONS)
     overload(_report, _OPTIONS, strict=False)(_typed_report)

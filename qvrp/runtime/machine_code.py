@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 _HOME = Path(__file__).parent
+_ALWAYS_REACHED = "compiled", "compiler", "instructions", "intrinsics", "tolerances"
 _engines: list[Any] = []  # the code lives as long as its engine
 
 
@@ -46,7 +47,7 @@ def link(name: str, code: bytes) -> int:
 
 def sources_of(function: Callable[..., Any]) -> str:
     """A digest of all that the code depends on: the processor, and the files that it can reach."""
-    files = {str(_HOME / name) for name in ("compiled.py", "compiler.py", "tolerances.py")}
+    files = {str(_HOME / f"{name}.py") for name in _ALWAYS_REACHED}
     seen: set[str] = set()
     waiting = [function.__module__]
     while waiting:

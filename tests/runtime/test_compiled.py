@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from qvrp.runtime.compiled import inlined, kernel, lowest_bit
+from qvrp.runtime.compiled import inlined, kernel
+from qvrp.runtime.instructions import lowest_bit
 
 COMMAND = """
 import logging, sys, qvrp

@@ -21,6 +21,7 @@ from qvrp.master.lp.tableau import (
     restock,
 )
 from qvrp.problem.arrays import Floats
+from qvrp.runtime.compiled import aligned
 from qvrp.runtime.stop import Stop
 
 # Columns with a line, for each row, and the pivots before they are chosen again.
@@ -198,24 +199,18 @@ def _empty_tableau(rows: int) -> Tableau:
     width, lines = -(-rows // 8) * 8, int((1 + max(_DUAL_LINES, _PRIMAL_LINES)) * rows) + 10
     width += 8 * (width % 64 == 0)  # or a row's entries would share a few sets of the cache
     return Tableau(
-        lines=_aligned(lines * width).reshape(lines, width),
+        lines=aligned(lines * width).reshape(lines, width),
         outside=np.zeros(lines, np.int64),
         reduced=np.zeros(lines),
         norms=np.zeros(lines),
         basic=np.zeros(rows, np.int64),
         values=np.zeros(width),
         weights=np.zeros(width),
-        scratch=_aligned(width),
+        scratch=aligned(width),
         ratios=np.empty(lines),
         places=np.zeros(rows, np.int64),
         counters=np.zeros(2, np.int64),
     )
-
-
-def _aligned(size: int) -> Floats:
-    """Uninitialised, and at the start of a cache line."""
-    spare = np.empty(size + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :][:size]
 
 
 def _jitter(size: int) -> Floats:

@@ -16,6 +16,7 @@ from qvrp.pricing.kernels.layout import (
     Labels,
     Limits,
 )
+from qvrp.pricing.kernels.sketch import add_sketch, flags_of
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.compiled import inlined, kernel
 
@@ -24,6 +25,8 @@ OVERLAP = 1e-6
 
 #: An arc can stay within a bucket only if it is at most this many widths long.
 SHORT = 1.001
+
+_EXTENSION_WORK = 30
 
 
 @kernel
@@ -103,7 +106,8 @@ def _pull(
     bar = min(limits.threshold - limits.completions[node, bucket], labels.bars[node, bucket])
     if labels.blocks[node]:
         bar = min(bar, labels.block_least[node, labels.blocks[node] - 1] + limits.margin)
-    count, work, last = 0, 0, -1
+    count, work, last, stored = 0, 0, -1, int(labels.block_start[node, labels.blocks[node]])
+    crowded = limits.block_size
     for arc in range(arcs.first[node], arcs.first[node + 1] if bucket or turn else 0):
         tail, work = int(arcs.tail[arc]), work + 1
         if turn and arcs.leg[arc] > axis.width * SHORT:
@@ -127,7 +131,7 @@ def _pull(
                     continue
                 paid = extend(memory, state, kept, node, candidates.state[count])
                 candidates.cost[count], candidates.level[count] = cost + paid, level
-                work += 4
+                work += _EXTENSION_WORK
                 # Neighbouring candidates tend to fall to the same label.
                 if last >= 0 and dominates(memory, labels, node, last, candidates, count):
                     continue
@@ -138,7 +142,9 @@ def _pull(
                         < 0
                     ):
                         continue
-                found, looked = find_dominator(memory, labels, node, candidates, count)
+                state, flags = candidates.state[count], candidates.flags[count]
+                flags[0], flags[1] = flags_of(memory, labels.legend, node, state, state)
+                found, looked = find_dominator(memory, labels, node, 0, stored, candidates, count)
                 work += looked
                 if found >= 0:
                     last = found
@@ -149,8 +155,20 @@ def _pull(
                     candidates.counters[FULL] = 1
                     return 0
                 bar = min(bar, cost + paid + limits.margin)
+                if count - limits.block_size == crowded:
+                    bar, crowded = _mean_below(candidates.cost[:count], bar), count
+                    candidates.counters[TRUNCATED] = 1
     candidates.counters[WORK] += work
     return count
+
+
+@inlined
+def _mean_below(costs: Floats, bar: float) -> float:
+    """A bar that about half of the candidates under the old one stay under."""
+    total, count = 0.0, 0
+    for cost in costs:
+        total, count = total + (cost if cost < bar else 0.0), count + (cost < bar)
+    return total / count if count else bar
 
 
 @inlined
@@ -172,11 +190,9 @@ def _store(
         if end - start == limits.block_size or limits.stop[0]:
             candidates.counters[TRUNCATED] = 1
             break
-        slot = start
-        while slot < end and not dominates(graph.memory, labels, node, slot, candidates, index):
-            slot += 1
-        candidates.counters[WORK] += slot - start
-        if slot < end:
+        found, work = find_dominator(graph.memory, labels, node, start, end, candidates, index)
+        candidates.counters[WORK] += work
+        if found >= 0:
             continue
         if end == labels.cost.shape[1]:
             candidates.counters[FULL] = 1
@@ -188,6 +204,8 @@ def _store(
             labels.uses[node, end, resource] = candidates.uses[index, resource]
         for word in range(labels.state.shape[2]):
             labels.state[node, end, word] = candidates.state[index, word]
+        flags = candidates.flags[index]
+        add_sketch(labels, node, end, (flags[0], flags[1]))
         bar = bar_of(graph.memory, labels, node, end)
         labels.bars[node, bucket + 1] = min(labels.bars[node, bucket + 1], bar)
         end += 1
@@ -209,13 +227,12 @@ def _sort(keys: Floats, order: Indices, count: int) -> int:
         while start < count:
             middle, end = min(start + run, count), min(start + 2 * run, count)
             left, right = start, middle
-            for place in range(start, end):
-                if right == end or (
-                    left < middle and keys[order[row, left]] <= keys[order[row, right]]
-                ):
-                    order[1 - row, place], left = order[row, left], left + 1
-                else:
-                    order[1 - row, place], right = order[row, right], right + 1
+            for place in range(start, end):  # with no branch, which would be a coin's toss
+                one, other = order[row, min(left, middle - 1)], order[row, min(right, end - 1)]
+                ahead = keys[np.uint32(one)] <= keys[np.uint32(other)]
+                ahead = (right == end) | (left < middle) & ahead
+                order[1 - row, place] = other + ahead * (one - other)
+                left, right = left + ahead, right + 1 - ahead
             start = end
         run, row = 2 * run, 1 - row
     return row

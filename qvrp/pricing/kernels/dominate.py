@@ -4,8 +4,10 @@ import numpy as np
 
 from qvrp.pricing.kernels.extend import GUARDS, weigh
 from qvrp.pricing.kernels.layout import Candidates, Labels, Memory, Words
+from qvrp.pricing.kernels.sketch import lanes_before
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.compiled import inlined
+from qvrp.runtime.instructions import LANES, lowest_bit, sift
 
 
 @inlined
@@ -71,17 +73,26 @@ def no_more(uses: Floats, others: Floats) -> bool:
 
 @inlined
 def find_dominator(
-    memory: Memory, labels: Labels, node: int, candidates: Candidates, index: int
+    memory: Memory,
+    labels: Labels,
+    node: int,
+    start: int,
+    end: int,
+    candidates: Candidates,
+    index: int,
 ) -> tuple[int, int]:
-    """The slot of a stored label that dominates a candidate or -1, and how many were looked at."""
-    looked, cost = 0, candidates.cost[index]
-    for block in range(labels.blocks[node] - 1, -1, -1):
-        if labels.block_least[node, block] > cost:
+    """A slot in a range whose label dominates a candidate or -1, and the work of the search."""
+    cost, level, flags = candidates.cost[index], candidates.level[index], candidates.flags[index]
+    lacking, prices = (~flags[0], ~flags[1]), labels.legend.prices[node]
+    work, lanes = 0, lanes_before(end)
+    for chunk in range((end - 1) // LANES, start // LANES - 1, -1):
+        if labels.chunk_least[node, chunk] > cost:
             break
-        for slot in range(labels.block_start[node, block], labels.block_start[node, block + 1]):
-            if labels.cost[node, slot] > cost:
-                break
-            looked += 1
-            if dominates(memory, labels, node, slot, candidates, index):
-                return slot, looked
-    return -1, looked
+        lanes &= sift(labels.sketches[node, chunk], cost, level, lacking, prices)
+        while lanes:
+            slot, work = LANES * chunk + lowest_bit(lanes), work + 3
+            if slot >= start and dominates(memory, labels, node, slot, candidates, index):
+                return slot, work
+            lanes &= lanes - np.uint64(1)
+        work, lanes = work + 1, ~np.uint64(0)
+    return -1, work

@@ -6,8 +6,10 @@ import numpy as np
 
 from qvrp.pricing.kernels.extend import bucket_of, completed, consume, remembers, row_of, weigh
 from qvrp.pricing.kernels.layout import Graph, Labels, Limits, Words
+from qvrp.pricing.kernels.sketch import flags_of, widened
 from qvrp.problem.arrays import Floats, Ints, RouteTable
 from qvrp.runtime.compiled import inlined, kernel
+from qvrp.runtime.instructions import LANES, lowest_bit, sift
 
 
 class Share(NamedTuple):
@@ -42,32 +44,55 @@ def complete(
     ``level`` and ``uses`` are the path's on arrival, and ``state`` is its state before.
     """
     found, memory, room = -1, graph.memory, graph.axis.total - level
+    # Two halves that have both begun a cut in finer steps need not complete it.
+    flags = flags_of(memory, opposite.legend, node, state, kept[: memory.bit_words])
+    limit, prices = widened(opposite.legend, node, below), opposite.legend.prices[node]
     for block in range(opposite.blocks_below[node, room_of(graph, level) + 1] - 1, -1, -1):
         if opposite.block_least[node, block] >= below:
             break
-        start, end = opposite.block_start[node, block], opposite.block_start[node, block + 1]
-        for slot in range(start, end):
-            cost, other = opposite.cost[node, slot], opposite.state[node, slot]
-            if cost >= below:
-                break
-            clash = opposite.level[node, slot] > room
-            for word in range(memory.node_words):
-                clash |= (state[word] & other[word]) != 0
-            for resource in range(opposite.uses.shape[2]):
-                both = uses[resource] + opposite.uses[node, slot, resource]
-                clash |= both > graph.others.total[resource]
-            if clash:
-                continue
-            for word in range(memory.node_words, memory.bit_words):
-                cost = weigh(memory, word, state[word] & kept[word] & other[word], cost, below)
-            for word in range(memory.bit_words, len(state)):
-                due = completed(memory, word, (state[word] & kept[word]) + other[word])
-                cost = weigh(memory, word, due, cost, below)
-            if cost < below:
-                found, below = slot, cost
-                if first:
-                    return found, below
+        start, end = int(opposite.block_start[node, block]), opposite.block_start[node, block + 1]
+        while start < end and opposite.cost[node, start] < below:
+            chunk = start // LANES
+            lanes = sift(opposite.sketches[node, chunk], limit, room, flags, prices)
+            lanes >>= np.uint64(start % LANES)
+            while lanes and start + lowest_bit(lanes) < end:
+                slot, lanes = start + lowest_bit(lanes), lanes & lanes - np.uint64(1)
+                cost = _joined(graph, opposite, node, slot, room, uses, state, kept, below)
+                if cost < below:
+                    found, below = slot, cost
+                    if first:
+                        return found, below
+            start = LANES * (chunk + 1)
     return found, below
+
+
+@inlined
+def _joined(
+    graph: Graph,
+    opposite: Labels,
+    node: int,
+    slot: int,
+    room: float,
+    uses: Floats,
+    state: Words,
+    kept: Words,
+    below: float,
+) -> float:
+    """What one opposite label adds to a path, or at least ``below``."""
+    memory, other = graph.memory, opposite.state[node, slot]
+    cost, clash = float(opposite.cost[node, slot]), opposite.level[node, slot] > room
+    for word in range(memory.node_words):
+        clash |= (state[word] & other[word]) != 0
+    for resource in range(opposite.uses.shape[2]):
+        clash |= uses[resource] + opposite.uses[node, slot, resource] > graph.others.total[resource]
+    if clash:
+        return np.inf
+    for word in range(memory.node_words, memory.bit_words):
+        cost = weigh(memory, word, state[word] & kept[word] & other[word], cost, below)
+    for word in range(memory.bit_words, len(state)):
+        due = completed(memory, word, (state[word] & kept[word]) + other[word])
+        cost = weigh(memory, word, due, cost, below)
+    return cost
 
 
 @inlined

@@ -79,6 +79,15 @@ class Graph(NamedTuple):
     memory: Memory
 
 
+class Legend(NamedTuple):
+    """Which flags of a sketch stand for which bits of a state, at each node."""
+
+    local: Words  # [node, word]: the bits that have any
+    ranks: NDArray[np.uint8]  # [node, customer]: its flag
+    marks: Words  # [node, bit past the customers']: a cut's flags
+    prices: NDArray[np.float32]  # [node, word]: of each flag; there are no words without cuts
+
+
 class Labels(NamedTuple):
     """Each node's labels, in blocks of ascending cost. Blocks follow the order of the buckets."""
 
@@ -94,6 +103,9 @@ class Labels(NamedTuple):
     least: Floats  # [node, bucket]: the least cost in this bucket and the lower ones
     bars: Floats  # [node, bucket]: from this cost on, a lower bucket's label dominates any other
     fresh: Indices  # [node]: the first and last-but-one block of the last turn
+    sketches: NDArray[np.uint32]  # [node, chunk, field, lane]
+    chunk_least: Floats  # the least cost in this chunk and all before it
+    legend: Legend
 
 
 class Candidates(NamedTuple):
@@ -104,6 +116,7 @@ class Candidates(NamedTuple):
     uses: Floats
     state: Words
     parent: Ints
+    flags: Words  # [candidate, 2], of its sketch
     order: Indices  # [2, candidate]
     counters: Ints  # indexed by WORK, FULL and TRUNCATED
 
