@@ -1,13 +1,14 @@
 """Run the labeling kernels: both directions, the cores, limits, and routes out of labels."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from qvrp.pricing.graph import Graphs
-from qvrp.pricing.kernels.buckets import fill_buckets
 from qvrp.pricing.kernels.join import Share, join, trace
-from qvrp.pricing.kernels.layout import FULL, TRUNCATED, WORK, Graph, Job, Labels, Limits
+from qvrp.pricing.kernels.layout import FULL, OVER, TICKET, TRUNCATED, WORK, Graph, Labels, Limits
+from qvrp.pricing.kernels.sweep import BUCKET, fill_buckets
 from qvrp.pricing.labels import LabelStore
 from qvrp.problem import Route
 from qvrp.problem.arrays import Ints, canonical, to_routes
@@ -16,8 +17,8 @@ from qvrp.runtime.stop import Stop, TooHard
 
 UNLIMITED = 2**62
 
-# A unit of work is one comparison of labels. A bucket with this much is worth more threads.
-_THREAD_WORK = 150_000
+# A unit of work is one comparison of labels or sketches. After this many, more threads join in.
+_THREAD_WORK = 100_000
 
 
 class Found(NamedTuple):
@@ -61,7 +62,7 @@ class Labeler:
         nodes = len(forward.blocks)
         costs = np.full((nodes, 1 + min(2 * wanted // nodes, 7)), limits.threshold)
         ends = np.zeros((*costs.shape, 2), np.int64)
-        parts = self.threads if sum(works) > 2 * _THREAD_WORK else 1
+        parts = self.threads if sum(works) > 20 * _THREAD_WORK else 1
 
         def join_part(part: int) -> int:
             share = Share(
@@ -100,43 +101,42 @@ class Labeler:
         self, graph: Graph, store: LabelStore, limits: Limits, end: int, guide: Labels | None = None
     ) -> None:
         """Go on to fill the buckets before ``end``."""
-        start, busy = self.work, False
+        start = self.work
         while store.filled < end:
-            counters = self._fill(graph, store, limits, end, guide or store.labels, busy)
+            spent = self.work - start
+            threads = self.threads if spent > _THREAD_WORK else 1
+            enough = self.allowance if threads == self.threads else min(self.allowance, _THREAD_WORK)
+            board = _fill(graph, store, limits, end, guide, threads, enough - spent)
             self.stop.check()
-            self._truncated |= bool(counters[TRUNCATED])
-            if counters[FULL]:
-                store.widen(graph)
-                continue
-            busy = counters[WORK] > _THREAD_WORK and self.threads > 1
+            self.work += int(board[WORK])
+            self._truncated |= bool(board[TRUNCATED])
             if self.work - start > self.allowance:
                 self.work = start + self.allowance
                 raise TooHard
+            if board[FULL]:
+                store.widen(graph)
         store.seal()
 
-    def _fill(
-        self, graph: Graph, store: LabelStore, limits: Limits, end: int, guide: Labels, busy: bool
-    ) -> Ints:
-        """One busy bucket on all threads, or else buckets until one turns out busy."""
-        rooms, first = store.candidates(self.threads if busy else 1), store.filled
 
-        def fill(job: Job) -> int:
-            return fill_buckets(graph, store.labels, guide, limits, rooms[job.part], job)
+def _fill(
+    graph: Graph,
+    store: LabelStore,
+    limits: Limits,
+    end: int,
+    guide: Labels | None,
+    threads: int,
+    enough: int,
+) -> Ints:
+    labels, rooms, board = store.labels, store.candidates(threads), np.zeros(OVER + 1, np.int64)
+    board[TICKET] = store.filled * BUCKET
 
-        if busy:
-            side_by_side(
-                lambda k: fill(Job(first, first + 1, 0, k, len(rooms), 0)), len(rooms), len(rooms)
-            )
-        if not any(room.counters[FULL] for room in rooms):
-            last = first + 1 if busy else end
-            enough = _THREAD_WORK if self.threads > 1 else min(self.allowance // 64, 10**7)
-            store.filled = fill(Job(first, last, int(busy), 0, 1, enough))
-        counters: Ints = np.sum([room.counters for room in rooms], axis=0)
-        for room in rooms:
-            room.counters[:] = 0
-        if not (busy and counters[FULL]):  # the bucket is begun again
-            self.work += int(counters[WORK])
-        return counters
+    def take_part(thread: int) -> None:
+        while not fill_buckets(graph, labels, guide or labels, limits, rooms[thread], board, end, enough):
+            time.sleep(0)
+
+    side_by_side(take_part, threads, threads)
+    store.filled = int(board[TICKET]) // BUCKET
+    return board
 
 
 def _routes(forward: Labels, backward: Labels, ends: Ints) -> list[Route]:

@@ -67,7 +67,6 @@ class LabelStore:
                 parent=self._array("parent", (size,), np.int64, thread),
                 flags=self._array("flags", (size, 2), np.uint64, thread),
                 order=self._array("order", (2, size), np.int32, thread),
-                counters=np.zeros(16, np.int64),  # long, so that threads share no cache line
             )
             self._candidates.append(room)
         return self._candidates[:threads]

@@ -2,10 +2,13 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 Value = TypeVar("Value")
+
+_occupied: list[None] = []
 
 
 def usable_cores() -> int:
@@ -14,8 +17,19 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+@contextmanager
+def occupying() -> Iterator[None]:
+    """For work in the background. Meanwhile ``side_by_side`` leaves it a core."""
+    _occupied.append(None)
+    try:
+        yield
+    finally:
+        _occupied.pop()
+
+
 def side_by_side(work: Callable[[int], Value], pieces: int, threads: int) -> list[Value]:
     """``work(0)``, ``work(1)`` and so on, each taken by the next free thread."""
+    threads -= len(_occupied)
     if min(pieces, threads) <= 1:
         return [work(piece) for piece in range(pieces)]
     waiting = iter(range(pieces))

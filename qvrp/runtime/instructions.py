@@ -16,6 +16,21 @@ def lowest_bit(bits: np.uint64) -> int:
     return (int(bits) & -int(bits)).bit_length() - 1
 
 
+def read_shared(cells: NDArray[np.int64], index: int) -> int:
+    """This and the next two are atomic, and what a thread wrote before one is seen after another."""
+    return int(cells[index])
+
+
+def write_shared(cells: NDArray[np.int64], index: int, value: int) -> None:
+    cells[index] = value
+
+
+def add_shared(cells: NDArray[np.int64], index: int, value: int) -> int:
+    """Returns the value before."""
+    cells[index] += value
+    return int(cells[index] - value)
+
+
 def sift(
     chunk: NDArray[np.uint32],
     cost: float,

@@ -1,15 +1,15 @@
 """The steps of ``instructions`` in LLVM's own terms, which it fits to any processor."""
 
+from functools import partial
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
-from qvrp.runtime.instructions import BARRED, COST, LANES, LEVEL, PRICED, PRICED_WORDS, lowest_bit, sift
+from qvrp.runtime import instructions
+from qvrp.runtime.instructions import BARRED, COST, LANES, LEVEL, PRICED, PRICED_WORDS
 
 _cgutils: Any = cgutils
 _WORD, _SINGLE = ir.IntType(32), ir.FloatType()
@@ -17,14 +17,46 @@ _WORDS, _SINGLES = ir.VectorType(_WORD, LANES), ir.VectorType(_SINGLE, LANES)
 
 
 def register(options: Any) -> None:
-    zeros: Any = trailing_zeros
-    overload(lowest_bit, options, strict=False)(lambda bits: lambda bits: np.int64(zeros(bits)))
-    sifted: Any = intrinsic(_typed_sift)
-    overload(sift, options, strict=False)(lambda *_: lambda *arguments: sifted(*arguments))
+    def replace(step: Any, typed: Any) -> None:
+        code: Any = intrinsic(typed)
+        overload(step, options, strict=False)(lambda *_: lambda *arguments: code(*arguments))
+
+    whole, real = types.int64, types.float64
+    replace(instructions.lowest_bit, lambda _, bits: (whole(types.uint64), _lowest_bit))
+    replace(instructions.read_shared, lambda _, cells, index: (whole(cells, whole), _read))
+    replace(
+        instructions.write_shared,
+        lambda _, cells, index, value: (whole(cells, whole, whole), partial(_change, "xchg")),
+    )
+    replace(
+        instructions.add_shared,
+        lambda _, cells, index, value: (whole(cells, whole, whole), partial(_change, "add")),
+    )
+    replace(
+        instructions.sift,
+        lambda _, chunk, cost, level, flags, prices: (
+            types.uint64(chunk, real, real, flags, prices),
+            _sift,
+        ),
+    )
 
 
-def _typed_sift(typing: Any, chunk: Any, cost: Any, level: Any, flags: Any, prices: Any) -> Any:
-    return types.uint64(chunk, types.float64, types.float64, flags, prices), _sift
+def _lowest_bit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.cttz(values[0], ir.IntType(1)(0))
+
+
+def _cell(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    cells = context.make_array(signature.args[0])(context, builder, values[0])
+    return builder.gep(cells.data, [values[1]])
+
+
+def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load_atomic(_cell(context, builder, signature, values), "seq_cst", 8)
+
+
+def _change(operation: str, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    cell = _cell(context, builder, signature, values)
+    return builder.atomic_rmw(operation, cell, values[2], "seq_cst")
 
 
 def _sift(context: Any, builder: Any, signature: Any, values: Any) -> Any:

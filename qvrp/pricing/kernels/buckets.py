@@ -1,4 +1,4 @@
-"""Fill the buckets from the lowest level up. Each node pulls labels along its incoming arcs."""
+"""Fill one node's bucket, by pulling labels along its incoming arcs."""
 
 import numpy as np
 
@@ -8,17 +8,15 @@ from qvrp.pricing.kernels.join import complete
 from qvrp.pricing.kernels.layout import (
     FULL,
     TRUNCATED,
-    WORK,
     Candidates,
     Graph,
     Indices,
-    Job,
     Labels,
     Limits,
 )
 from qvrp.pricing.kernels.sketch import add_sketch, flags_of
-from qvrp.problem.arrays import Floats
-from qvrp.runtime.compiled import inlined, kernel
+from qvrp.problem.arrays import Floats, Ints
+from qvrp.runtime.compiled import inlined
 
 #: Sources are sought this share of a bucket beyond where they can be, against rounding.
 OVERLAP = 1e-6
@@ -29,49 +27,30 @@ SHORT = 1.001
 _EXTENSION_WORK = 30
 
 
-@kernel
-def fill_buckets(
-    graph: Graph, labels: Labels, opposite: Labels, limits: Limits, candidates: Candidates, job: Job
-) -> int:
-    """Returns the first bucket that is not finished.
-
-    In its first turn a bucket reads lower buckets only, so its nodes can be split between threads.
-    Further turns extend its own new labels along arcs shorter than it is wide.
-    """
-    turn = job.turn
-    for bucket in range(job.first, job.end):
-        before = candidates.counters[WORK]
-        while turn == 0 or (graph.axis.short_arcs and _refresh(labels, bucket, turn)):
-            for node in range(1 + job.part, len(labels.blocks), job.parts):
-                if turn == 0:
-                    labels.bars[node, bucket + 1] = labels.bars[node, bucket]
-                count = _pull(graph, labels, opposite, limits, candidates, bucket, node, turn)
-                _store(graph, labels, limits, candidates, bucket, node, count)
-                if limits.stop[0] or candidates.counters[FULL]:
-                    candidates.counters[WORK] = before
-                    return bucket
-                blocks = labels.blocks_below[node, bucket + 1] = labels.blocks[node]
-                labels.least[node, bucket] = (
-                    labels.block_least[node, blocks - 1] if blocks else np.inf
-                )
-            if job.parts > 1:
-                return bucket
-            turn += 1
-        turn = 0
-        if candidates.counters[WORK] - before > job.enough:
-            return bucket + 1
-    return job.end
-
-
 @inlined
-def _refresh(labels: Labels, bucket: int, turn: int) -> bool:
-    """Mark the blocks that the last turn made, and tell whether there are any."""
-    found = False
-    for node in range(len(labels.blocks)):
-        first = labels.blocks_below[node, bucket] if turn == 1 else labels.fresh[node, 1]
-        labels.fresh[node, 0], labels.fresh[node, 1] = first, labels.blocks[node]
-        found |= first < labels.blocks[node]
-    return found
+def fill_node(
+    graph: Graph,
+    labels: Labels,
+    opposite: Labels,
+    limits: Limits,
+    candidates: Candidates,
+    board: Ints,
+    bucket: int,
+    node: int,
+    turn: int,
+) -> int:
+    """One turn of one node, which writes to no other. Returns the work.
+
+    In its first turn a bucket reads lower buckets only. Further turns extend the labels of the
+    turn before along arcs shorter than it is wide.
+    """
+    if turn == 0:
+        labels.bars[node, bucket + 1] = labels.bars[node, bucket]
+    count, work = _pull(graph, labels, opposite, limits, candidates, board, bucket, node, turn)
+    work += _store(graph, labels, limits, candidates, board, bucket, node, count)
+    blocks = labels.blocks_below[node, bucket + 1] = labels.blocks[node]
+    labels.least[node, bucket] = labels.block_least[node, blocks - 1] if blocks else np.inf
+    return work
 
 
 @inlined
@@ -97,11 +76,12 @@ def _pull(
     opposite: Labels,
     limits: Limits,
     candidates: Candidates,
+    board: Ints,
     bucket: int,
     node: int,
     turn: int,
-) -> int:
-    """Gather the extensions into a bucket that no stored label dominates."""
+) -> tuple[int, int]:
+    """Gather the extensions into a bucket that no stored label dominates: their count, and the work."""
     arcs, axis, memory = graph.arcs, graph.axis, graph.memory
     bar = min(limits.threshold - limits.completions[node, bucket], labels.bars[node, bucket])
     if labels.blocks[node]:
@@ -152,14 +132,13 @@ def _pull(
                 candidates.parent[count] = slot * len(labels.blocks) + tail
                 count += 1
                 if count == len(candidates.cost):
-                    candidates.counters[FULL] = 1
-                    return 0
+                    board[FULL] = 1
+                    return 0, 0
                 bar = min(bar, cost + paid + limits.margin)
                 if count - limits.block_size == crowded:
                     bar, crowded = _mean_below(candidates.cost[:count], bar), count
-                    candidates.counters[TRUNCATED] = 1
-    candidates.counters[WORK] += work
-    return count
+                    board[TRUNCATED] = 1
+    return count, work
 
 
 @inlined
@@ -177,26 +156,27 @@ def _store(
     labels: Labels,
     limits: Limits,
     candidates: Candidates,
+    board: Ints,
     bucket: int,
     node: int,
     count: int,
-) -> None:
-    """Make a block of the candidates that do not dominate each other."""
-    block = labels.blocks[node]
+) -> int:
+    """Make a block of the candidates that do not dominate each other, and return the work."""
+    block, work = labels.blocks[node], 0
     start = end = int(labels.block_start[node, block])
     order = candidates.order[_sort(candidates.cost, candidates.order, count)]
     for rank in range(count):
         index = order[rank]
         if end - start == limits.block_size or limits.stop[0]:
-            candidates.counters[TRUNCATED] = 1
+            board[TRUNCATED] = 1
             break
-        found, work = find_dominator(graph.memory, labels, node, start, end, candidates, index)
-        candidates.counters[WORK] += work
+        found, looked = find_dominator(graph.memory, labels, node, start, end, candidates, index)
+        work += looked
         if found >= 0:
             continue
         if end == labels.cost.shape[1]:
-            candidates.counters[FULL] = 1
-            return
+            board[FULL] = 1
+            break
         labels.cost[node, end] = candidates.cost[index]
         labels.level[node, end] = candidates.level[index]
         labels.parent[node, end] = candidates.parent[index]
@@ -214,6 +194,7 @@ def _store(
         labels.block_least[node, block] = min(before, labels.cost[node, start])
         labels.block_start[node, block + 1] = end
         labels.blocks[node] = block + 1
+    return work
 
 
 @inlined

@@ -118,7 +118,6 @@ class Candidates(NamedTuple):
     parent: Ints
     flags: Words  # [candidate, 2], of its sketch
     order: Indices  # [2, candidate]
-    counters: Ints  # indexed by WORK, FULL and TRUNCATED
 
 
 class Limits(NamedTuple):
@@ -132,15 +131,7 @@ class Limits(NamedTuple):
     stop: Ints
 
 
-class Job(NamedTuple):
-    """The share of one call: some buckets, or one thread's nodes in the first turn of one."""
-
-    first: int
-    end: int
-    turn: int  # at which the first bucket is taken up
-    part: int
-    parts: int
-    enough: int  # return after a bucket with this much work
-
-
-WORK, FULL, TRUNCATED = range(3)
+#: The cells that the threads of one search share: the next node to be taken with its turn and
+#: bucket, how many nodes of that turn are done, the work on that bucket and on those before it,
+#: whether a node has no room left, whether labels were left out, and whether all is over.
+TICKET, DONE, PENDING, WORK, FULL, TRUNCATED, OVER = range(7)

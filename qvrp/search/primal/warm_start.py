@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from qvrp.problem import Instance, Route
 from qvrp.problem.network import Network
 from qvrp.runtime.clock import Clock
+from qvrp.runtime.cores import occupying
 from qvrp.runtime.machine_code import is_kept
 from qvrp.runtime.stop import Stop
 from qvrp.search.primal.ruin import Annealer, suits
@@ -30,6 +31,9 @@ _HEAD_START = 200_000  # of work for each customer, before the first LP
 _PATIENCE = 5 * _HEAD_START  # PyVRP takes over if ruin and recreate has no solution by then
 _TINY = 15  # customers
 _PACE = 0.7  # of the solver's work; below 1, so that the solver seldom waits
+# After its first spell, of so much work for each pair of customers, the search mostly leaves its
+# core to the solver, and runs only a little ahead of what is due.
+_FIRST_SPELL, _LATER_PACE, _LEAD = 40_000, 0.05, 50_000_000
 
 
 class WarmStart:
@@ -52,6 +56,7 @@ class WarmStart:
         self._news = threading.Condition()
         self._closed = False
         self._suited = suits(network)
+        self._first_spell = _FIRST_SPELL * network.customers**2 if self._suited else math.inf
         self._processes: list[PyVrp] = []
         self._reserve: list[Report] = []
         self._thread: threading.Thread | None = None
@@ -61,11 +66,13 @@ class WarmStart:
 
     def advance(self, work: int) -> None:
         """Account for the solver's work, and hand the incumbent what is due by now."""
-        self._due += _PACE * work / (1 if self._thread else 3)
+        pace = _PACE if self._thread else _PACE / 3
+        self._due += work * (pace if self._due < self._first_spell else _LATER_PACE)
         with self._clock.timing("warm start"):
             if self._thread is None:
                 self._read(self._due)
             with self._news:
+                self._news.notify_all()
                 while self._reached < self._due and not self._stop():
                     self._news.wait(0.05)
             self.deliver(self._due)
@@ -104,6 +111,7 @@ class WarmStart:
     def close(self) -> None:
         with self._news:
             self._closed = True
+            self._news.notify_all()
         for process in self._processes:
             process.close()
 
@@ -112,16 +120,23 @@ class WarmStart:
         try:
             # One past what is due, since several reports can come with the same work.
             while last and self._reached < enough and not (self._closed or self._stop()):
-                if last := next(self._reports, None):
+                with occupying():
+                    last = next(self._reports, None)
+                if last:
                     with self._news:
                         self._found += [last] * bool(last[1])
                         self._reached = last[0] - 1
                         self._news.notify_all()
+                        self._news.wait_for(self._is_needed)
         finally:
             if not last or enough == math.inf:
                 with self._news:
                     self._reached = math.inf
                     self._news.notify_all()
+
+    def _is_needed(self) -> bool:
+        ahead = self._reached > max(self._due, self._first_spell) + _LEAD
+        return self._closed or self._thread is None or not ahead
 
     def _search(self, network: Network, seed: int) -> Iterator[Report]:
         work, solved = 0, False
