@@ -114,8 +114,8 @@ class Master:
             try:
                 return self._solve()
             except (NumericalTrouble, Stopped) as failure:
+                self._troubled |= self._box is None  # a box can make the LP unbounded
                 self._lp, self._basis, self._box, self._primal = None, None, None, not self._primal
-                self._troubled = True
                 if (retries := retries - 1) < 0 or isinstance(failure, Stopped):
                     raise
 

@@ -128,10 +128,13 @@ class DenseSimplex:
         program, rows = self._program, len(tableau.basic)
         signs = 1.0 * program.rises[tableau.basic] - program.falls[tableau.basic]
         tableau.values[:rows] += _VALUE_NUDGE * signs * _jitter(rows)
+        share = _PRIMAL_LINES
         while (slopes := self._slopes(reduced)).min() < -OPTIMAL:
-            self._restock(tableau, slopes, reduced, _PRIMAL_LINES)
-            if not primal_steps(program, tableau, _PRIMAL_PIVOTS):
-                raise NumericalTrouble
+            self._restock(tableau, slopes, reduced, share)
+            if not (steps := primal_steps(program, tableau, _PRIMAL_PIVOTS)):
+                raise NumericalTrouble  # the LP is unbounded
+            if steps < _PRIMAL_PIVOTS and np.count_nonzero(slopes < 0) > share * rows:
+                share = min(2 * share, _most_lines(rows))
             _, reduced, accurate = self._price(tableau, program.costs)
             if not accurate:
                 return
@@ -155,11 +158,9 @@ class DenseSimplex:
                 unit[tableau.basic[row]] = np.sign(tableau.values[row])
                 helps = -self._price(tableau, unit)[1]
                 slopes = np.where(helps > 1e-7, slopes / np.maximum(helps, 1e-7), np.inf)
-            self._restock(tableau, slopes, reduced, _DUAL_LINES)
-            steps = dual_steps(program, tableau, _DUAL_PIVOTS)
-            if stuck and not steps:
-                raise NumericalTrouble
-            stuck = steps < _DUAL_PIVOTS
+            self._restock(tableau, slopes, reduced, _DUAL_LINES * (1 + stuck))
+            stuck = dual_steps(program, tableau, _DUAL_PIVOTS) < _DUAL_PIVOTS
+            find_values(program, tableau)
 
     def _infeasible(self, tableau: Tableau) -> bool:
         program, values = self._program, tableau.values[: len(tableau.basic)]
@@ -191,12 +192,17 @@ class DenseSimplex:
         restock(self._program, tableau, wanted & (slopes < np.inf), reduced)
 
 
+def _most_lines(rows: int) -> float:
+    """For each row. Long routes need many, and have few rows."""
+    return 2 * _DUAL_LINES + 600 / rows
+
+
 def _sides(lower: Floats | float, upper: Floats | float) -> Floats:
     return np.where(lower > -np.inf, lower, np.where(upper < np.inf, upper, 0.0))
 
 
 def _empty_tableau(rows: int) -> Tableau:
-    width, lines = -(-rows // 8) * 8, int((1 + max(_DUAL_LINES, _PRIMAL_LINES)) * rows) + 10
+    width, lines = -(-rows // 8) * 8, int((1 + _most_lines(rows)) * rows) + 10
     width += 8 * (width % 64 == 0)  # or a row's entries would share a few sets of the cache
     return Tableau(
         lines=aligned(lines * width).reshape(lines, width),

@@ -16,12 +16,12 @@ class Tuning:
     # From the cheapest up: labels kept in a bucket, arcs at a customer, and the margin in steps.
     heuristic_pricing: tuple[tuple[int, int, float], ...] = ((3, 16, 0.7), (24, 50, 3.0))
     relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
-    smoothing: float = 0.7  # at first; it adjusts itself
+    smoothing: float = 0.0  # at first; it adjusts itself
     box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
-    tailing_columns: float = 0.05  # share of the gap; a heuristic that can gain no more is done
+    tailing_columns: float = 0.3  # share of the gap; a heuristic that can gain no more is done
     tailing_bound: float = 0.08  # and so is exact pricing once its bound lacks no more
-    routes_per_call: int = 60
-    columns_per_row: int = 5  # the master drops idle columns past this many
+    routes_per_call: int = 250
+    columns_per_row: int = 12  # the master drops idle columns past this many
 
     first_neighbours: int = 8
     most_neighbours: int = 14
