@@ -17,6 +17,7 @@ from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
 _DEAR_WORK = 20 * CHEAP_WORK  # exact labeling with more is worth a second heuristic before it
+_SETTLED = 0.03
 
 
 class ColumnGenerator:
@@ -28,10 +29,12 @@ class ColumnGenerator:
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
         self._tally, self._clock, self._stop = tally, clock, stop
 
-    def generate(self, relaxation: Relaxation, exactly: bool) -> None:
+    def generate(self, relaxation: Relaxation, exactly: bool, proof_under: float = np.inf) -> bool:
         """Add columns until the heuristics find none or, ``exactly``, until there are none.
 
-        Ends early once the node's bound reaches the cutoff.
+        The last rounds of exact pricing raise the bound and hardly move the master. They are left
+        out while the gap is wider than ``proof_under``, and the answer is then False. It ends early
+        once the node's bound reaches the cutoff.
         """
         tuning, master = self._tuning, relaxation.master
         pricers: list[tuple[Role, Pricer]]
@@ -41,21 +44,23 @@ class ColumnGenerator:
             pricers.append(("exact", self.exact_pricer(relaxation)))
         radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
         try:
-            self._converge(relaxation, pricers, Smoother(master, tuning.smoothing, radius))
+            smoother = Smoother(master, tuning.smoothing, radius)
+            converged = self._converge(relaxation, pricers, smoother, proof_under)
         finally:
             master.box(None)
         relaxation.solve()
+        return converged
 
     def _converge(
-        self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother
-    ) -> None:
+        self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother, proof_under: float
+    ) -> bool:
         """Each pricer in turn, until it finds nothing at the master's own duals or tails off."""
         tuning, master = self._tuning, relaxation.master
         level, dropped_at = 0, np.inf
         relaxation.solve()
         while level < len(pricers) and not relaxation.pruned:
             role, pricer = pricers[level]
-            duals = smoother.duals()
+            duals, before = smoother.duals(), master.objective
             added = self._sample(relaxation) or self.price(
                 relaxation, role, pricer, duals, smoother
             )
@@ -75,9 +80,13 @@ class ColumnGenerator:
                 level += 1
             relaxation.solve()
             if role == "exact" and _nearly_proved(relaxation, tuning.tailing_bound):
-                return
+                return True
+            if role == "exact" and relaxation.gap > proof_under and not master.pressing:
+                if before - master.objective < _SETTLED * min(relaxation.gap, 0.02 * master.objective):
+                    return False
             if role == "exact" and relaxation.node.pricing_work > _DEAR_WORK:
                 level = max(level - 1, 0)
+        return True
 
     def exact_pricer(self, relaxation: Relaxation, routes: int = 0) -> Pricer:
         if self._reference and relaxation.node.pool is None:
@@ -98,6 +107,8 @@ class ColumnGenerator:
         columns, _ = self.ask(relaxation, role, pricer, duals)
         with self._clock.timing("master LP"):
             added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
+            if added and role == "exact" and len(columns) > self._tuning.routes_per_call:
+                relaxation.master.add_columns(columns)
         self._tally.found[role] += added
         if smoother is not None:
             smoother.learn(duals, columns, missed=not added)

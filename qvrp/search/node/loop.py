@@ -1,5 +1,6 @@
 """One node: solve the LP, price, separate, and stop when only branching will help."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,7 +13,7 @@ from qvrp.search.node.cutting import Cutter
 from qvrp.search.node.data import Node
 from qvrp.search.node.early_bounds import EarlyBounds
 from qvrp.search.node.flows import has_fractional_fleet
-from qvrp.search.node.reduction import drop_forbidden_routes, reduce
+from qvrp.search.node.reduction import drop_forbidden_routes, next_reduction, reduce
 from qvrp.search.node.relaxation import Relaxation, Tools
 from qvrp.search.node.root import root_node
 from qvrp.search.node.samplers import Samplers
@@ -73,16 +74,19 @@ class NodeSolver:
             with self.clock.timing("dual ascent"), suppress(TooHard):
                 ascend(relaxation, self.columns, bounds, self.tuning)
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
+        early, last = True, False
         while True:
             try:
                 drop_forbidden_routes(relaxation)
                 self.columns.generate(relaxation, exactly=False)
-                bounds.if_due(relaxation, relaxation.master.duals)
+                if early:
+                    bounds.if_due(relaxation, relaxation.master.duals)
                 if not relaxation.pruned and (
                     cutter.enforce_resources() or cutter.add_capacity_cuts()
                 ):
                     continue
-                self.columns.generate(relaxation, exactly=True)
+                proof_under = math.inf if last else next_reduction(relaxation.node)
+                converged, early = self.columns.generate(relaxation, True, proof_under), False
             except TooHard:
                 cutter.back_off()
                 continue
@@ -91,10 +95,9 @@ class NodeSolver:
                 return
             if cutter.enforce_resources():
                 continue
-            if self.must_settle_fleet(relaxation):
-                return
-            enumerated = reduce(relaxation, self.tuning, self.clock)
-            if not (enumerated or cutter.tighten() or improve(relaxation, True)):
+            fleet = self.must_settle_fleet(relaxation)
+            last = fleet or not (reduce(relaxation, self.tuning, self.clock) or cutter.tighten())
+            if last and converged and (fleet or not improve(relaxation, True)):
                 return
 
     def must_settle_fleet(self, relaxation: Relaxation) -> bool:

@@ -11,6 +11,7 @@ from qvrp.search.state.tuning import Tuning
 
 #: Exact labeling with less work than this is not worth a heuristic before it.
 CHEAP_WORK = 400_000
+_SPARE = 0.1
 
 
 def heuristic_pricers(relaxation: Relaxation, tuning: Tuning, routes: int = 0) -> list[Pricer]:
@@ -55,6 +56,8 @@ class _Exact:
             return PoolPricer(node.pool.routes_of(vehicle), self._wanted).price(problem)
         before = labeler.work
         pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted)
+        if _SPARE and node.pricing_work > 10_000_000:
+            pricer.spare, pricer.wanted = _SPARE * self._relaxation.typical_step, 800
         priced = pricer.price(problem)
         self._works[vehicle] = labeler.work - before + 1
         node.pricing_work = sum(self._works.values())

@@ -13,13 +13,19 @@ from qvrp.problem.arrays import RouteTable
 from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import TooHard
+from qvrp.search.node.data import Node
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
-_FIXING_AGAIN = 0.85  # the share of its gap that must be left before arcs are fixed again
+_FIXING_AGAIN = 0.75  # the share of its gap that must be left before arcs are fixed again
 _ENUMERATION_AGAIN = 0.75
 _LEAST_PATHS, _WORK_PER_PATH = 100_000, 2000
 _HOPELESS_GAP = 0.08  # of the cutoff; so wide a gap fixes next to nothing
+
+
+def next_reduction(node: Node) -> float:
+    """The gap under which a bound is of use."""
+    return _FIXING_AGAIN * node.fixing_gap if node.pool is None else np.inf
 
 
 def reduce(relaxation: Relaxation, tuning: Tuning, clock: Clock) -> bool:
@@ -33,7 +39,7 @@ def reduce(relaxation: Relaxation, tuning: Tuning, clock: Clock) -> bool:
         return False
     gap, small = relaxation.cutoff - certificate.bound, relaxation.network.customers < 20
     hopeless = gap > _HOPELESS_GAP * certificate.bound and not small
-    if hopeless or gap > _FIXING_AGAIN * node.fixing_gap:
+    if hopeless or gap > next_reduction(node):
         return False
     node.fixing_gap = gap
     affordable = min(tuning.most_paths, _LEAST_PATHS + node.spent // _WORK_PER_PATH)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from qvrp.problem.arrays import to_routes
+from qvrp.runtime.cores import side_by_side
 from qvrp.runtime.tally import Tally
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.node.relaxation import Relaxation
@@ -59,9 +60,11 @@ class Improver:
             if 3 * len(rest) > 2 * len(route):
                 routes.append(rest)
                 served.update(rest)
+        annealer, threads = self._annealer, relaxation.labeler.threads
+        moves = min(work, _MOST_ROUNDING) // annealer.work_per_move
         with self._clock.timing("rounding"):
-            moves = min(work, _MOST_ROUNDING) // self._annealer.work_per_move
-            better = self._proof.incumbent.offer(self._annealer.repair(routes, moves, node.spent))
+            tries = side_by_side(lambda k: annealer.repair(routes, moves, node.spent + k), threads, threads)
+            better = sum(map(self._proof.incumbent.offer, tries)) > 0
         return self._counted(better)
 
     def _counted(self, better: bool) -> bool:

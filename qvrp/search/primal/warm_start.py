@@ -33,7 +33,7 @@ _TINY = 15  # customers
 _PACE = 0.7  # of the solver's work; below 1, so that the solver seldom waits
 # After its first spell, of so much work for each pair of customers, the search mostly leaves its
 # core to the solver, and runs only a little ahead of what is due.
-_FIRST_SPELL, _LATER_PACE, _LEAD = 40_000, 0.05, 50_000_000
+_FIRST_SPELL, _LATER_PACE, _LEAD = 70_000, 0.08, 50_000_000
 
 
 class WarmStart:

@@ -44,7 +44,7 @@ class Tuning:
     arc_fixing: bool = True
     most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
 
-    rounding_share: float = 0.15  # of the root's work, for incumbents near its solutions
+    rounding_share: float = 0.12  # of the root's work, for incumbents near its solutions
     diving_steps: int = 40  # in one search for a better incumbent; 0 turns it off
 
     fleet_gap: float = 0.005  # of the bound; above it, route counts are branched on before cuts
