@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qvrp.master.coefficients import add_within
 from qvrp.master.rows import Kind, Rows
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools, Floats
@@ -24,9 +25,7 @@ def pricing_problem(
     by_node = prices + others[entries] @ rows.sets[entries]
     folded = (by_node[:, None] + by_node) / 2
     if (robust := inside | entries).any():
-        sets = rows.sets[robust].astype(float)
-        within = (sets.T * np.where(inside, others, -others)[robust]) @ sets
-        folded += (within + within.T) / 2  # symmetric to the last bit
+        add_within(rows.sets[robust], np.where(inside, others, -others)[robust], folded)
     if (rows.wholes[rank_1] > 2).any():
         fields |= {"penalty_steps": rows.steps[rank_1], "penalty_wholes": rows.wholes[rank_1]}
     if len(edges := rows.listed_edges(rank_1)):

@@ -56,17 +56,15 @@ def separate_rank_1(table: RouteTable, values: Floats, nodes: int, most: int, fi
     order = np.argsort(table[routes, stops], kind="stable")
     first = np.searchsorted(table[routes, stops][order], np.arange(nodes + 1))
     apart = (together <= 0.999) & ~np.eye(nodes, dtype=np.bool_)
-    visitors, wanted = Visitors(first, routes[order], values, apart), min(_SEEDS, nodes + 20)
+    visitors, wanted = Visitors(first, routes[order], table, values, apart), min(_SEEDS, nodes + 20)
     seeds = triples[:: max(1, len(triples) // (2 * wanted))][:wanted]
     for steps, whole in _HALVES + _FINER * finer:
         members = np.zeros((len(seeds), len(steps)), np.int64)
         members[:, :3] = np.take_along_axis(
             seeds, (np.arange(len(seeds))[:, None] + range(3)) % 3, 1
         )
-        sums = np.empty(len(seeds))
-        improve_sets(
-            visitors, np.array(steps), whole, members, np.zeros(len(table), np.int64), sums
-        )
+        sums, counts = np.empty(len(seeds)), np.zeros(len(table), np.int64)
+        improve_sets(visitors, np.array(steps), whole, members, counts, np.empty(nodes), sums)
         violated = members.all(axis=1) & (sums > sum(steps) // whole + _LEAST_VIOLATION)
         found.append(_cuts(members[violated], steps, whole, nodes))
 

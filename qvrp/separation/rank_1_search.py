@@ -16,17 +16,19 @@ class Visitors(NamedTuple):
 
     first: Ints
     route: Ints
+    table: RouteTable
     values: Floats
     apart: Bools  # [node, node]: customers that always travel together add nothing to a cut
 
 
 @kernel
 def improve_sets(
-    visitors: Visitors, steps: Ints, whole: int, members: Ints, counts: Ints, sums: Floats
+    visitors: Visitors, steps: Ints, whole: int, members: Ints, counts: Ints, gains: Floats, sums: Floats
 ) -> None:
     """Fill the places of ``members`` [set, place] that hold 0, then exchange them while that pays.
 
-    ``sums`` gets each set's left side. ``counts`` [route] is all 0 before and after.
+    ``sums`` gets each set's left side. ``counts`` [route] is all 0 before and after, and
+    ``gains`` [node] is scratch.
     """
     size = len(steps)
     for index in range(len(members)):
@@ -39,18 +41,33 @@ def improve_sets(
             old, chosen[place] = chosen[place], 0
             lost = -_count(visitors, counts, old, -steps[place], whole)
             best, most = old, lost + 1e-9 if old else -1.0
-            for node in range(1, len(visitors.apart)):
-                gain = 0.0
-                for entry in range(visitors.first[node], visitors.first[node + 1]):
-                    route = visitors.route[entry]
-                    gain += visitors.values[route] * (counts[route] & 7 >= whole - steps[place])
-                if gain > most and _is_apart(visitors, chosen, node):
-                    best, most = node, gain
+            _find_gains(visitors, counts, chosen, whole - steps[place], gains)
+            for node in range(1, len(gains)):
+                if gains[node] > most and _is_apart(visitors, chosen, node):
+                    best, most = node, gains[node]
             total += _count(visitors, counts, best, steps[place], whole) - lost
             chosen[place], idle = best, idle + 1 if best == old else 1
         sums[index] = total
         for place in range(size):
             _count(visitors, counts, chosen[place], -steps[place], whole)
+
+
+@inlined
+def _find_gains(visitors: Visitors, counts: Ints, chosen: Ints, needed: int, gains: Floats) -> None:
+    """For each node, the value of its routes that have the count ``needed``."""
+    for node in range(len(gains)):
+        gains[node] = 0.0
+    for taking in (True, False):  # a route's count is negative once it has been taken
+        for member in chosen:
+            for entry in range(visitors.first[member], visitors.first[member + 1]):
+                route, position = visitors.route[entry], 1
+                if not taking:
+                    counts[route] = abs(counts[route])
+                elif counts[route] >= needed:
+                    counts[route], stops = -counts[route], visitors.table[route]
+                    while stops[position]:
+                        gains[np.uint16(stops[position])] += visitors.values[route]
+                        position += 1
 
 
 @inlined

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble
+from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble
 from qvrp.master.lp.pivoting import FEASIBLE, OPTIMAL, dual_steps, primal_steps, worst_row
 from qvrp.master.lp.tableau import (
     LINES,
@@ -27,13 +27,14 @@ from qvrp.runtime.stop import Stop
 # Columns with a line, for each row, and the pivots before they are chosen again.
 _PRIMAL_LINES, _PRIMAL_PIVOTS = 0.4, 70
 _DUAL_LINES, _DUAL_PIVOTS = 0.8, 80
+_ESTIMATE_PIVOTS = 24
 
 _VALUE_NUDGE, _COST_NUDGE = 1e-6, 1e-5  # against stalling in a degenerate basis
-_ENTRIES_IN_WORK = 40  # of the tableau, in a unit
+_ENTRIES_IN_WORK, _SOLVE_WORK = 30, 100_000  # of the tableau, in a unit; and for any solve
 _MOST_PHASES = 12
 
 
-class DenseSimplex:
+class DenseSimplex(LinearProgram):
     def __init__(self, stop: Stop) -> None:
         self._stop = stop
         nothing = np.zeros(0, np.bool_)
@@ -86,7 +87,6 @@ class DenseSimplex:
     def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
         """The basis itself tells which method it needs."""
         program, tableau = self._program, self._begin(start)
-        self._rounds_left, work = 50 + 2 * len(program.sides), 0
         for _ in range(_MOST_PHASES):
             sound = find_values(program, tableau) < FEASIBLE
             if sound and self._infeasible(tableau):
@@ -94,19 +94,32 @@ class DenseSimplex:
                 continue
             duals, reduced, accurate = self._price(tableau, program.costs)
             if not (sound and accurate):
-                work += tableau.counters[WORK]
-                tableau = self._tableau = self._factorised(self.basis())
+                work, tableau = tableau.counters[WORK], self._factorised(self.basis())
+                tableau.counters[WORK] += work
+                self._tableau = tableau
             elif self._slopes(reduced).min() < -OPTIMAL:
                 self._primal_phase(tableau, reduced)
             else:
                 values = np.zeros(len(program.costs))
                 values[tableau.basic] = tableau.values[: len(duals)]
-                work, tableau.counters[WORK] = work + tableau.counters[WORK], 0
-                objective, work = float(program.costs @ values), int(work) // _ENTRIES_IN_WORK
-                return LpSolution(objective, values[len(duals) :].clip(0), duals, work + 100_000)
+                objective, work = self._account(tableau)
+                return LpSolution(objective, values[len(duals) :].clip(0), duals, work)
         raise NumericalTrouble
 
+    def estimate(self, start: Basis) -> tuple[float, int]:
+        tableau = self._begin(start)
+        find_values(self._program, tableau)
+        self._dual_phase(tableau, _ESTIMATE_PIVOTS)
+        return self._account(tableau)
+
+    def _account(self, tableau: Tableau) -> tuple[float, int]:
+        """The objective, and the work since the last account."""
+        objective = self._program.costs[tableau.basic] @ tableau.values[: len(tableau.basic)]
+        work, tableau.counters[WORK] = int(tableau.counters[WORK]), 0
+        return float(objective), _SOLVE_WORK + work // _ENTRIES_IN_WORK
+
     def _begin(self, start: Basis | None) -> Tableau:
+        self._rounds_left = 50 + 2 * len(self._program.sides)
         if start is None:
             self._tableau = self._tableau or self._factorised(self.basis())
         elif self._kept is not None and self._kept[0] is start and self._tableau is not None:
@@ -139,8 +152,9 @@ class DenseSimplex:
             if not accurate:
                 return
 
-    def _dual_phase(self, tableau: Tableau) -> None:
-        """Costs are shifted wherever a reduced cost has the wrong sign."""
+    def _dual_phase(self, tableau: Tableau, only: int = 0) -> None:
+        """Costs are shifted wherever a reduced cost has the wrong sign. It may end after ``only``
+        so many pivots."""
         program, costs, stuck = self._program, self._program.costs.copy(), False
         signs = 1.0 * program.rises - program.falls
         least = _COST_NUDGE * _jitter(len(costs))
@@ -159,7 +173,10 @@ class DenseSimplex:
                 helps = -self._price(tableau, unit)[1]
                 slopes = np.where(helps > 1e-7, slopes / np.maximum(helps, 1e-7), np.inf)
             self._restock(tableau, slopes, reduced, _DUAL_LINES * (1 + stuck))
-            stuck = dual_steps(program, tableau, _DUAL_PIVOTS) < _DUAL_PIVOTS
+            steps = dual_steps(program, tableau, only or _DUAL_PIVOTS)
+            if only and steps == only:
+                return
+            stuck = steps < _DUAL_PIVOTS
             find_values(program, tableau)
 
     def _infeasible(self, tableau: Tableau) -> bool:

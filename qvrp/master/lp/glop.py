@@ -20,7 +20,7 @@ from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 
-from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble, sparse_work
+from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble, sparse_work
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
@@ -41,7 +41,7 @@ def _parameters(primal: bool, most_iterations: int | None) -> Any:
     return parameters
 
 
-class Glop:
+class Glop(LinearProgram):
     def __init__(self, stop: Stop) -> None:
         self._stop = stop
         self._solver = solver.new(

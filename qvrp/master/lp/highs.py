@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from qvrp.master.lp.interface import Basis, LpSolution, Matrix, NumericalTrouble, sparse_work
+from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble, sparse_work
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
@@ -32,7 +32,7 @@ def run(highs: Any, stop: Stop) -> None:
         raise NumericalTrouble
 
 
-class Highs:
+class Highs(LinearProgram):
     def __init__(self, stop: Stop) -> None:
         self._stop = stop
         self._highs = new_highs()

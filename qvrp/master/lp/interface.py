@@ -66,3 +66,8 @@ class LinearProgram(Protocol):
     def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
         """By the primal or the dual simplex method, from ``start`` or else the last basis."""
         ...
+
+    def estimate(self, start: Basis) -> tuple[float, int]:
+        """About the optimum, from a basis that lacks only primal feasibility, and the work."""
+        solution = self.solve(False, start)
+        return solution.objective, solution.work

@@ -48,7 +48,7 @@ class Tuning:
     diving_steps: int = 40  # in one search for a better incumbent; 0 turns it off
 
     fleet_gap: float = 0.005  # of the bound; above it, route counts are branched on before cuts
-    probed_candidates: int = 16  # by the LP alone; 1 turns strong branching off
+    probed_candidates: int = 60  # by the LP alone; 1 turns strong branching off
     priced_candidates: int = 2  # by heuristic pricing too
 
     parallel_from_work: int = 150_000_000  # below the root; then nodes go to other processes
@@ -59,6 +59,8 @@ class Tuning:
     def under(self, options: Options) -> Self:
         """Without the devices that the options rule out."""
         tuning = self
+        if options.lp != "auto":  # they solve each probe to its end
+            tuning = replace(tuning, probed_candidates=min(self.probed_candidates, 16))
         if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for proofs
             tuning = replace(tuning, arc_fixing=False, diving_steps=0)
         if options.exact_pricer == "cpsat" or options.pricing_model not in ("auto", "moves"):

@@ -38,10 +38,11 @@ def branch(
         gains = np.clip(values - master.objective, 1e-3 * relaxation.gap, relaxation.gap)
         return np.asarray(gains)
 
-    rows = Rows.stack([decision for split in splits for decision in split])
-    parts = np.array_split(np.arange(len(rows)), min(threads, len(splits)))
-    probed = side_by_side(lambda part: _probe(relaxation, rows[parts[part]]), len(parts), threads)
-    gains = scores(np.concatenate([values for values, _ in probed])).reshape(-1, 2)
+    parts = np.array_split(np.arange(len(splits)), min(threads, len(splits)))
+    probed = side_by_side(
+        lambda part: _probe(relaxation, [splits[k] for k in parts[part]]), len(parts), threads
+    )
+    gains = scores(np.concatenate([values for values, _ in probed]))
     relaxation.on_work(probed[0][1])
     for index, gain in zip(shortlist, gains, strict=True):
         pseudo_costs.learn(options.key(index), options.values[index], gain)
@@ -72,22 +73,21 @@ def _shortlist(wanted: int, options: Candidates, pseudo_costs: PseudoCosts) -> I
     return np.argsort(-looks, kind="stable")[:wanted]
 
 
-def _probe(relaxation: Relaxation, rows: Rows) -> tuple[Floats, int]:
-    """The master's value under each row in turn, with no new columns, and the work it took."""
-    master = relaxation.master
+def _probe(relaxation: Relaxation, splits: list[tuple[Rows, Rows]]) -> tuple[Floats, int]:
+    """About the master's value under each decision, with no new columns, and the work it took."""
+    master, rows = relaxation.master, Rows.stack([split[0] for split in splits])
     lp, basis, first = master.build_lp(), relaxation.node.contents.basis, master.matrix.shape[1]
     assert basis is not None
     free = np.full(len(rows), np.inf)
-    coefficients = master.with_extras(rows, rows.coefficients(master.columns))
-    lp.add_rows(-free, free, coefficients)
+    lp.add_rows(-free, free, master.with_extras(rows, rows.coefficients(master.columns)))
     start = basis.padded(len(basis.columns), first + len(rows))
-    values, work = np.full(len(rows), master.objective), 0
-    for index, (lower, upper) in enumerate(zip(*rows.bounds, strict=True)):
-        lp.set_row_bounds(first + index, lower, upper)
-        with suppress(NumericalTrouble):
-            solution = lp.solve(False, start)
-            values[index] = solution.objective * master.unit
-            work += solution.work
+    values, work = np.full((len(rows), 2), master.objective), 0
+    for index, split in enumerate(splits):
+        for side, decision in enumerate(split):
+            lp.set_row_bounds(first + index, *(bounds[0] for bounds in decision.bounds))
+            with suppress(NumericalTrouble):
+                objective, spent = lp.estimate(start)
+                values[index, side], work = objective * master.unit, work + spent
         lp.set_row_bounds(first + index, -np.inf, np.inf)
     return values, work
 
