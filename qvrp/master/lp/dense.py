@@ -31,6 +31,7 @@ _ESTIMATE_PIVOTS = 24
 
 _VALUE_NUDGE, _COST_NUDGE = 1e-6, 1e-5  # against stalling in a degenerate basis
 _ENTRIES_IN_WORK, _SOLVE_WORK = 30, 100_000  # of the tableau, in a unit; and for any solve
+_EASING = 1e-4
 _MOST_PHASES = 12
 
 
@@ -85,8 +86,29 @@ class DenseSimplex(LinearProgram):
         return Basis(flags[rows:], flags[:rows])
 
     def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
-        """The basis itself tells which method it needs."""
+        """The basis itself tells which method it needs.
+
+        Inequalities are eased at first. Of all optimal duals, that finds those with the least
+        weight on cuts, which can otherwise be so great that labeling chokes on them.
+        """
         program, tableau = self._program, self._begin(start)
+        sides, rows = program.sides.copy(), len(program.sides)
+        signs = 1.0 * program.rises[:rows] - program.falls[:rows]
+        program.sides[:] += _EASING * signs * _jitter(rows)
+        try:
+            tableau, duals = self._optimised(tableau)
+        finally:
+            program.sides[:] = sides
+        if find_values(program, tableau) >= FEASIBLE or self._infeasible(tableau):
+            tableau, duals = self._optimised(tableau)
+        values = np.zeros(len(program.costs))
+        values[tableau.basic] = tableau.values[:rows]
+        objective, work = self._account(tableau)
+        return LpSolution(objective, values[rows:].clip(0), duals, work)
+
+    def _optimised(self, tableau: Tableau) -> tuple[Tableau, Floats]:
+        """A tableau that is optimal, and its duals."""
+        program = self._program
         for _ in range(_MOST_PHASES):
             sound = find_values(program, tableau) < FEASIBLE
             if sound and self._infeasible(tableau):
@@ -100,10 +122,7 @@ class DenseSimplex(LinearProgram):
             elif self._slopes(reduced).min() < -OPTIMAL:
                 self._primal_phase(tableau, reduced)
             else:
-                values = np.zeros(len(program.costs))
-                values[tableau.basic] = tableau.values[: len(duals)]
-                objective, work = self._account(tableau)
-                return LpSolution(objective, values[len(duals) :].clip(0), duals, work)
+                return tableau, duals
         raise NumericalTrouble
 
     def estimate(self, start: Basis) -> tuple[float, int]:

@@ -9,14 +9,14 @@ from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Role, Tally
-from qvrp.search.node.pricers import CHEAP_WORK, exact_pricer, heuristic_pricers
+from qvrp.search.node.pricers import exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
 from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
-_DEAR_WORK = 20 * CHEAP_WORK  # exact labeling with more is worth a second heuristic before it
+_DEAR_WORK = 5_000_000  # exact labeling with more is worth a second heuristic before it
 _SETTLED = 0.03
 
 

@@ -15,6 +15,7 @@ from qvrp.search.state.tuning import Tuning
 from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
+_FALLEN, _AGAIN = 0.25, 1
 _SEEDS = 40, 10  # of the cut heuristics, at the root and below it
 _LIGHT_WORK = 1_200_000
 _LONG_ROUTE = 16  # customers
@@ -53,7 +54,10 @@ class Cutter:
         tuning, master = self._tuning, self.relaxation.master
         progress = master.objective - self._capacity_value
         self._capacity_value = master.objective
-        self._stalled += progress < tuning.least_progress * self._gap()
+        # The value can fall, when heuristic pricing finds what it had missed. That tells nothing.
+        enough = tuning.least_progress * self._gap()
+        self._stalled += enough <= 0 or -enough < progress < enough
+        self._stalled += _FALLEN * (progress <= -enough < 0)
         if self._stalled >= _STALLED_CAPACITY_ROUNDS or master.artificial:
             return False
         return self._separate_capacity_cuts()
@@ -87,7 +91,8 @@ class Cutter:
         columns, values = master.support()
         table = columns.table
         changed = self._separate_capacity_cuts()
-        self._stalled = _STALLED_CAPACITY_ROUNDS
+        self._stalled = _STALLED_CAPACITY_ROUNDS - changed * _AGAIN * (node.depth == 0)
+        self._capacity_value = master.objective
         if tuning.rank_1_cuts:
             with self._clock.timing("rank-1 separation"):
                 changed |= self._add_rank_1(table, values)

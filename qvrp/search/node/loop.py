@@ -17,7 +17,6 @@ from qvrp.search.node.reduction import drop_forbidden_routes, next_reduction, re
 from qvrp.search.node.relaxation import Relaxation, Tools
 from qvrp.search.node.root import root_node
 from qvrp.search.node.samplers import Samplers
-from qvrp.search.state.first_bounds import fewest_routes
 from qvrp.search.state.observer import Observer
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.settings import Settings
@@ -70,7 +69,7 @@ class NodeSolver:
         ``improve`` looks for a better incumbent, harder as a last resort, and tells of success.
         """
         self.in_hand, bounds = relaxation, EarlyBounds(self.columns)
-        if self._is_fresh_and_long(relaxation):
+        if self._is_fresh_and_large(relaxation):
             with self.clock.timing("dual ascent"), suppress(TooHard):
                 ascend(relaxation, self.columns, bounds, self.tuning)
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
@@ -78,7 +77,7 @@ class NodeSolver:
         while True:
             try:
                 drop_forbidden_routes(relaxation)
-                self.columns.generate(relaxation, exactly=False)
+                self.columns.generate(relaxation, exactly=False, proof_under=0.0)
                 if early:
                     bounds.if_due(relaxation, relaxation.master.duals)
                 if not relaxation.pruned and (
@@ -105,11 +104,6 @@ class NodeSolver:
         wide = relaxation.gap > self.tuning.fleet_gap * relaxation.master.objective
         return wide and relaxation.node.pool is None and has_fractional_fleet(relaxation.master)
 
-    def _is_fresh_and_long(self, relaxation: Relaxation) -> bool:
-        network, tuning = relaxation.network, self.tuning
-        effort = network.customers**2 / fewest_routes(network)
-        return (
-            bool(tuning.heuristic_pricing)
-            and not relaxation.node.spent
-            and effort >= tuning.ascent_from
-        )
+    def _is_fresh_and_large(self, relaxation: Relaxation) -> bool:
+        large = relaxation.network.customers >= self.tuning.ascent_from
+        return large and bool(self.tuning.heuristic_pricing) and not relaxation.node.spent

@@ -10,7 +10,7 @@ from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
 #: Exact labeling with less work than this is not worth a heuristic before it.
-CHEAP_WORK = 400_000
+CHEAP_WORK = 1_500_000
 _SPARE = 0.1
 
 

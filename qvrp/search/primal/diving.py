@@ -23,6 +23,7 @@ _MOST_PATHS = 300_000
 _LEAST_WORK = 20_000_000
 _MOST_ROUTES = 15_000
 _WIDEST_GAP = 0.006  # of the bound
+_GAP_SHARES = 1, 0.6, 0.35, 0.15, 0.05  # of that gap, until the routes are few enough
 _DISCREPANCIES = 2  # how often one dive may refuse the route that the master likes best
 
 
@@ -40,14 +41,14 @@ def _promising_routes(relaxation: Relaxation) -> Columns | None:
     certificate = relaxation.certificate
     assert certificate is not None
     widest = min((relaxation.cutoff - certificate.bound) / 2, _WIDEST_GAP * abs(certificate.bound))
-    for gap in widest * np.array([1, 0.5, 0.2, 0.05]):
-        with suppress(TooHard):
-            parts = []
-            for problem, fixing in fixings(relaxation, gap):
-                if (table := routes_within(relaxation, problem, fixing, gap, _MOST_PATHS)) is None:
-                    raise TooHard
-                parts.append(Columns.of(table, problem.vehicle))
-            return certificate.cheapest(Columns.stack(parts), _MOST_ROUTES) if parts else None
+    gaps, parts = [share * widest for share in _GAP_SHARES], []
+    with suppress(TooHard):
+        for problem, fixing in fixings(relaxation, widest):
+            while (table := routes_within(relaxation, problem, fixing, gaps[0], _MOST_PATHS)) is None:
+                if not (gaps := gaps[1:]):
+                    return None
+            parts.append(Columns.of(table, problem.vehicle))
+        return certificate.cheapest(Columns.stack(parts), _MOST_ROUTES) if parts else None
     return None
 
 

@@ -18,7 +18,7 @@ class Tuning:
     relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
     smoothing: float = 0.0  # at first; it adjusts itself
     box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
-    tailing_columns: float = 0.3  # share of the gap; a heuristic that can gain no more is done
+    tailing_columns: float = 0.6  # share of the gap; a heuristic that can gain no more is done
     tailing_bound: float = 0.08  # and so is exact pricing once its bound lacks no more
     routes_per_call: int = 250
     columns_per_row: int = 12  # the master drops idle columns past this many
@@ -26,7 +26,7 @@ class Tuning:
     first_neighbours: int = 8
     most_neighbours: int = 14
 
-    ascent_from: float = 500  # customers times stops to a route; the root then begins without an LP
+    ascent_from: int = 150  # customers; the root then begins without an LP
 
     capacity_cuts: bool = True
     cut_heuristics: bool = True  # or else the sampler alone finds them
