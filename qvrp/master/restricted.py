@@ -23,7 +23,7 @@ class Contents(NamedTuple):
     rows: Rows
     columns: Columns
     basis: Basis | None = None
-    duals: Floats = np.zeros(0)  # of the first rows, customers included; smoothing starts here
+    duals: Floats = np.zeros(0)  # of the first rows, customers included; the box starts here
 
     def with_columns(self, kept: Bools) -> "Contents":
         basis = self.basis and self.basis.restricted(_with_extras(kept, self.basis))
@@ -196,10 +196,15 @@ class Master:
         self.matrix, self.values = self.matrix[columns], self.values[columns]
         self._keys = self._keys[columns]
 
-    def reduced_costs(self, others: Columns | None = None, duals: Floats | None = None) -> Floats:
+    def reduced_costs(self, others: Columns | None = None) -> Floats:
         if others is None:
-            return self._reduced(self.costs, self.matrix, duals)
-        return self._reduced(self.network.costs(others), self._describe(others)[0], duals)
+            return self._reduced(self.costs, self.matrix)
+        return self._reduced(self.network.costs(others), self._describe(others)[0])
+
+    def least_reduced_costs(self, others: Columns, *duals: Floats) -> list[float]:
+        """Under each of several duals; at most 0."""
+        costs, matrix = self.network.costs(others), self._describe(others)[0]
+        return [float(self._reduced(costs, matrix, each).min(initial=0.0)) for each in duals]
 
     def dual_value(self, duals: Floats) -> float:
         return dual_value(self.network, self.rows, duals)

@@ -37,17 +37,16 @@ class NgPricer:
         self.degree = degree
         self.margin = margin
         self.wanted = wanted
-        self.spare = 0.0
         self.lean = 0.5  # of the last call
 
     def price(self, problem: PricingProblem) -> Priced:
         graphs = build_graphs(problem, self.space, self.degree)
-        limits = self.labeler.limits(graphs.forward, self.spare, block_size=self.block_size, margin=self.margin)
+        limits = self.labeler.limits(graphs.forward, block_size=self.block_size, margin=self.margin)
         found = self.labeler.cheapest_routes(graphs, limits, self.wanted)
         self.lean = 0.5 if graphs.symmetric else found.lean
         improving = sum(cost < -problem.tolerance for cost in found.costs)
         exact = found.exhaustive and self.degree is None
-        return Priced(found.routes if self.spare else found.routes[:improving], min([0.0, *found.costs]) if exact else None)
+        return Priced(found.routes[:improving], min([0.0, *found.costs]) if exact else None)
 
 
 class ElementaryHeuristic:

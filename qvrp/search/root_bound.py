@@ -1,6 +1,6 @@
 """The paper's experiment: the root LP over elementary routes, from single-customer routes.
 
-No warm start, smoothing or classical heuristic hides the back end's share.
+No warm start, box or classical heuristic hides the back end's share.
 """
 
 from typing import Literal
@@ -56,8 +56,7 @@ class RootBound:
 
     def _exhaust(self, relaxation: Relaxation, role: Role, pricer: Pricer) -> None:
         """Price with one pricer until it first finds nothing."""
-        price = self._solver.columns.price
-        while price(relaxation, role, pricer, relaxation.master.duals) and not relaxation.pruned:
+        while self._solver.columns.price(relaxation, role, pricer) and not relaxation.pruned:
             self._solve(relaxation)
 
     def _cut(self, relaxation: Relaxation, separators: list[tuple[Role, Separator]]) -> bool:

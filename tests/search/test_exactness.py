@@ -16,7 +16,6 @@ from tests.rich import rich_instance, rich_optimum
 BARE = {
     "warm_start": False,
     "heuristic_pricing": (),
-    "smoothing": 0.0,
     "box": float("inf"),
     "first_neighbours": 1,
     "most_neighbours": 1,
@@ -45,8 +44,8 @@ SETTINGS = {
     "enumeration": (BARE | {"arc_fixing": True}, {}, 60, "enumeration"),
     "diving": (BARE | {"diving_steps": 20}, {}, 40, "diving"),
     "strong branching": (BARE | {"probed_candidates": 6}, {}, 30, "strong branching"),
-    "smoothing and dropping": (
-        BARE | {"heuristic_pricing": ((1, 3, 0.5),), "smoothing": 0.8, "columns_per_row": 1},
+    "dropping": (
+        BARE | {"heuristic_pricing": ((1, 3, 0.5),), "columns_per_row": 1},
         {},
         40,
         "heuristic pricing",
@@ -56,6 +55,7 @@ SETTINGS = {
     "everything, sampled": ({"warm_start": False}, {"backend": "neal"}, 30, "sampler pricing"),
     "heuristics off": ({}, {"backend": "neal", "heuristics": "off"}, 12, "sampler pricing"),
     "defaults": ({}, {}, 15, "warm start"),
+    "highs": (CUTTING | {"probed_candidates": 4}, {"lp": "highs"}, 30, "strong branching"),
 }
 
 

@@ -1,6 +1,7 @@
 """The root's first phase: column generation on the soft master, until its duals are good.
 
-From poor duals the LP needs hundreds of rounds on long routes, and on large instances slow ones.
+From poor duals the LP needs many rounds under windows or with a fleet, and slow ones on large
+instances.
 """
 
 import numpy as np

@@ -9,15 +9,16 @@ from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Role, Tally
+from qvrp.search.node.dual_box import DualBox
 from qvrp.search.node.pricers import exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
-from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
-_DEAR_WORK = 5_000_000  # exact labeling with more is worth a second heuristic before it
-_SETTLED = 0.03
+# Exact labeling with so much work is worth a heuristic before it, and with more a second.
+_CHEAP_WORK, _DEAR_WORK = 1_500_000, 5_000_000
+_SETTLED = 0.03  # of the gap; an exact round that lowers the master no more has only a bound to add
 
 
 class ColumnGenerator:
@@ -37,55 +38,55 @@ class ColumnGenerator:
         once the node's bound reaches the cutoff.
         """
         tuning, master = self._tuning, relaxation.master
-        pricers: list[tuple[Role, Pricer]]
-        pricers = [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
-        pricers = pricers[: 1 + (relaxation.node.pricing_work > _DEAR_WORK)]
-        if exactly or not pricers:
-            pricers.append(("exact", self.exact_pricer(relaxation)))
         radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
         try:
-            smoother = Smoother(master, tuning.smoothing, radius)
-            converged = self._converge(relaxation, pricers, smoother, proof_under)
+            box = DualBox(master, radius)
+            converged = self._converge(relaxation, exactly, box, proof_under)
         finally:
             master.box(None)
         relaxation.solve()
         return converged
 
     def _converge(
-        self, relaxation: Relaxation, pricers: list[tuple[Role, Pricer]], smoother: Smoother, proof_under: float
+        self, relaxation: Relaxation, exactly: bool, box: DualBox, proof_under: float
     ) -> bool:
-        """Each pricer in turn, until it finds nothing at the master's own duals or tails off."""
-        tuning, master = self._tuning, relaxation.master
+        """Each pricer in turn, until it finds nothing or tails off."""
+        tuning, node, master = self._tuning, relaxation.node, relaxation.master
+        pricers: list[tuple[Role, Pricer]] = []
+        if node.pool is None and not 0 < node.pricing_work < _CHEAP_WORK:
+            pricers += [("heuristic", pricer) for pricer in heuristic_pricers(relaxation, tuning)]
+        if exactly or not pricers:
+            pricers.append(("exact", self.exact_pricer(relaxation)))
         level, dropped_at = 0, np.inf
         relaxation.solve()
         while level < len(pricers) and not relaxation.pruned:
-            role, pricer = pricers[level]
-            duals, before = smoother.duals(), master.objective
-            added = self._sample(relaxation) or self.price(
-                relaxation, role, pricer, duals, smoother
-            )
-            if not added:
-                if duals is master.duals and smoother.loosen():
+            (role, pricer), before = pricers[level], master.objective
+            if level and role == "heuristic" and node.pricing_work <= _DEAR_WORK:
+                level += 1
+                continue
+            if not (self._sample(relaxation) or self.price(relaxation, role, pricer, box)):
+                if box.loosen():
                     relaxation.solve()
                 else:
-                    level += duals is master.duals
+                    level += 1
                 continue
             relaxation.solve()
             # While the value stands still, dropped columns can come back for ever.
             stalled = master.objective > dropped_at - master.noise
             if drop_idle_columns(master, tuning.columns_per_row, slack=4.0 if stalled else 1.5):
                 dropped_at = master.objective
-            enough = tuning.tailing_columns * min(relaxation.gap, 0.02 * master.objective)
-            if role == "heuristic" and smoother.shortfall < enough and not smoother.loosen():
-                level += 1
+            gap = min(relaxation.gap, 0.02 * master.objective)
+            if role == "heuristic":
+                level += box.shortfall < tuning.tailing_columns * gap and not box.loosen()
             relaxation.solve()
-            if role == "exact" and _nearly_proved(relaxation, tuning.tailing_bound):
+            if role == "heuristic":
+                continue
+            if _nearly_proved(relaxation, tuning.tailing_bound):
                 return True
-            if role == "exact" and relaxation.gap > proof_under and not master.pressing:
-                if before - master.objective < _SETTLED * min(relaxation.gap, 0.02 * master.objective):
-                    return False
-            if role == "exact" and relaxation.node.pricing_work > _DEAR_WORK:
-                level = max(level - 1, 0)
+            settled = before - master.objective < _SETTLED * gap and not master.pressing
+            if settled and relaxation.gap > proof_under:
+                return False
+            level -= level > 0 and node.pricing_work > _DEAR_WORK
         return True
 
     def exact_pricer(self, relaxation: Relaxation, routes: int = 0) -> Pricer:
@@ -96,22 +97,15 @@ class ColumnGenerator:
         return exact_pricer(relaxation, self._tuning, routes)
 
     def price(
-        self,
-        relaxation: Relaxation,
-        role: Role,
-        pricer: Pricer,
-        duals: Floats,
-        smoother: Smoother | None = None,
+        self, relaxation: Relaxation, role: Role, pricer: Pricer, box: DualBox | None = None
     ) -> int:
         """One call of a pricer for each type. Returns how many routes the master took."""
-        columns, _ = self.ask(relaxation, role, pricer, duals)
+        columns, _ = self.ask(relaxation, role, pricer, relaxation.master.duals)
         with self._clock.timing("master LP"):
             added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
-            if added and role == "exact" and len(columns) > self._tuning.routes_per_call:
-                relaxation.master.add_columns(columns)
         self._tally.found[role] += added
-        if smoother is not None:
-            smoother.learn(duals, columns, missed=not added)
+        if box is not None:
+            box.learn(columns, missed=not added)
         return added
 
     def ask(
@@ -138,7 +132,7 @@ class ColumnGenerator:
     def _sample(self, relaxation: Relaxation) -> int:
         if self.sampler is None or relaxation.node.pool is not None or not self._turns.take():
             return 0
-        return self.price(relaxation, "sampler", self.sampler, relaxation.master.duals)
+        return self.price(relaxation, "sampler", self.sampler)
 
 
 def _nearly_proved(relaxation: Relaxation, share: float) -> bool:

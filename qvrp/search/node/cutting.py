@@ -15,7 +15,6 @@ from qvrp.search.state.tuning import Tuning
 from qvrp.separation.rank_1 import MemoryForm, separate_rank_1
 
 _STALLED_CAPACITY_ROUNDS = 3
-_FALLEN, _AGAIN = 0.25, 1
 _SEEDS = 40, 10  # of the cut heuristics, at the root and below it
 _LIGHT_WORK = 1_200_000
 _LONG_ROUTE = 16  # customers
@@ -32,7 +31,7 @@ class Cutter:
         self.relaxation = relaxation
         self._cuts, self._tuning, self._clock = cuts, tuning, clock
         self._capacity_value = self._round_value = -np.inf
-        self._stalled = self._tailing = 0
+        self._stalled, self._tailing = 0.0, 0
         self._undo: Rows | None = None  # the rows before the last round
         self._finished = False
         self._enumerated = relaxation.node.pool is not None
@@ -54,10 +53,9 @@ class Cutter:
         tuning, master = self._tuning, self.relaxation.master
         progress = master.objective - self._capacity_value
         self._capacity_value = master.objective
-        # The value can fall, when heuristic pricing finds what it had missed. That tells nothing.
         enough = tuning.least_progress * self._gap()
-        self._stalled += enough <= 0 or -enough < progress < enough
-        self._stalled += _FALLEN * (progress <= -enough < 0)
+        if not 0 < enough <= progress:  # a fall tells less: pricing has found what it had missed
+            self._stalled += 0.25 if progress <= -enough < 0 else 1
         if self._stalled >= _STALLED_CAPACITY_ROUNDS or master.artificial:
             return False
         return self._separate_capacity_cuts()
@@ -91,7 +89,8 @@ class Cutter:
         columns, values = master.support()
         table = columns.table
         changed = self._separate_capacity_cuts()
-        self._stalled = _STALLED_CAPACITY_ROUNDS - changed * _AGAIN * (node.depth == 0)
+        # At the root, capacity cuts go on by themselves for as long as they pay.
+        self._stalled = _STALLED_CAPACITY_ROUNDS - (changed and node.depth == 0)
         self._capacity_value = master.objective
         if tuning.rank_1_cuts:
             with self._clock.timing("rank-1 separation"):

@@ -10,7 +10,7 @@ from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.first_bounds import fewest_routes
 
-_BETWEEN = 100_000_000  # between two bounds
+_LEAST_WORK = 100_000_000  # between two bounds
 _TRIES = 3
 
 
@@ -22,7 +22,7 @@ class EarlyBounds:
 
     def if_due(self, relaxation: Relaxation, duals: Floats, floor: float = 0.0) -> list[Columns]:
         node = relaxation.node
-        due = self._last + max(_BETWEEN, 3 * node.pricing_work, self._last // 6)
+        due = self._last + max(_LEAST_WORK, 12 * node.pricing_work, self._last // 4)
         if node.depth or node.pool is not None or node.spent < due or relaxation.pruned:
             return []
         return self.draw(relaxation, duals, floor)

@@ -73,7 +73,7 @@ class NodeSolver:
             with self.clock.timing("dual ascent"), suppress(TooHard):
                 ascend(relaxation, self.columns, bounds, self.tuning)
         cutter = Cutter(relaxation, self.cuts, self.tuning, self.clock)
-        early, last = True, False
+        early, last = True, False  # before the first exact round, and after the last cuts
         while True:
             try:
                 drop_forbidden_routes(relaxation)
@@ -105,5 +105,7 @@ class NodeSolver:
         return wide and relaxation.node.pool is None and has_fractional_fleet(relaxation.master)
 
     def _is_fresh_and_large(self, relaxation: Relaxation) -> bool:
-        large = relaxation.network.customers >= self.tuning.ascent_from
+        network = relaxation.network
+        rich = len(network.vehicles) > 1 or network.vehicles[0].timing is not None
+        large = network.customers * (4 if rich else 1) >= self.tuning.ascent_from
         return large and bool(self.tuning.heuristic_pricing) and not relaxation.node.spent

@@ -9,16 +9,10 @@ from qvrp.problem import PricingProblem
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
-#: Exact labeling with less work than this is not worth a heuristic before it.
-CHEAP_WORK = 1_500_000
-_SPARE = 0.1
 
 
 def heuristic_pricers(relaxation: Relaxation, tuning: Tuning, routes: int = 0) -> list[Pricer]:
     """From the cheapest up."""
-    node = relaxation.node
-    if node.pool is not None or 0 < node.pricing_work < CHEAP_WORK:
-        return []
     wanted = max(routes, _wanted(relaxation, tuning))
     return [_Heuristic(relaxation, wanted, *effort) for effort in tuning.heuristic_pricing]
 
@@ -56,8 +50,6 @@ class _Exact:
             return PoolPricer(node.pool.routes_of(vehicle), self._wanted).price(problem)
         before = labeler.work
         pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted)
-        if _SPARE and node.pricing_work > 10_000_000:
-            pricer.spare, pricer.wanted = _SPARE * self._relaxation.typical_step, 800
         priced = pricer.price(problem)
         self._works[vehicle] = labeler.work - before + 1
         node.pricing_work = sum(self._works.values())

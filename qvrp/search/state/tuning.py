@@ -16,7 +16,6 @@ class Tuning:
     # From the cheapest up: labels kept in a bucket, arcs at a customer, and the margin in steps.
     heuristic_pricing: tuple[tuple[int, int, float], ...] = ((3, 16, 0.7), (24, 50, 3.0))
     relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
-    smoothing: float = 0.0  # at first; it adjusts itself
     box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
     tailing_columns: float = 0.6  # share of the gap; a heuristic that can gain no more is done
     tailing_bound: float = 0.08  # and so is exact pricing once its bound lacks no more
@@ -26,7 +25,8 @@ class Tuning:
     first_neighbours: int = 8
     most_neighbours: int = 14
 
-    ascent_from: int = 150  # customers; the root then begins without an LP
+    # Customers from which the root begins without an LP; a quarter as many with times or a fleet.
+    ascent_from: int = 150
 
     capacity_cuts: bool = True
     cut_heuristics: bool = True  # or else the sampler alone finds them

@@ -20,7 +20,7 @@ from qvrp.search.state.tuning import Tuning
 from qvrp.search.tree.branching import Candidates, candidates
 from qvrp.search.tree.pseudo_costs import PseudoCosts
 
-_PRICING_ROUNDS = 6
+_PRICING_ROUNDS = 3
 
 
 def branch(
