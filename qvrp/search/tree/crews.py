@@ -1,14 +1,14 @@
 """Who solves the nodes that are sent away: processes on this computer, or a Dask cluster."""
 
 import logging
-import queue
 import time
 import uuid
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from typing import Any, Protocol
 
 from qvrp.runtime.cluster import connect
+from qvrp.runtime.pool import Pool
 from qvrp.runtime.process import ChildProcess, ProcessLost
 from qvrp.runtime.stop import Stop
 from qvrp.search.tree import worker
@@ -33,15 +33,11 @@ class Crew(Protocol):
 
 class LocalCrew:
     def __init__(self, size: int) -> None:
-        self.size = size
-        self._processes = [ChildProcess(worker.__name__, "do") for _ in range(size)]
-        self._idle: queue.LifoQueue[ChildProcess] = queue.LifoQueue()
-        for process in self._processes:
-            self._idle.put(process)
-        self._threads, self._losses = ThreadPoolExecutor(size), 0
+        self.size, self._losses = size, 0
+        self._pool = Pool([ChildProcess(worker.__name__, "do") for _ in range(size)])
 
     def submit(self, job: Job) -> Pending:
-        future = self._threads.submit(self._do, job)
+        future = self._pool.submit(lambda process: process.ask(job))
 
         def wait(stop: Stop) -> Outcome | Exception | None:
             try:
@@ -56,16 +52,7 @@ class LocalCrew:
         return wait
 
     def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
-        for process in self._processes:
-            process.close()
-
-    def _do(self, job: Job) -> Any:
-        process = self._idle.get()
-        try:
-            return process.ask(job)
-        finally:
-            self._idle.put(process)
+        self._pool.close()
 
 
 class ClusterCrew:
