@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from qvrp.problem import Instance
+from qvrp.problem.arrays import renumbered
 from qvrp.problem.network import Network
 
 FEATURES = (
@@ -158,5 +159,7 @@ def rich_pricing_problem(seed):
         instance.vehicle_types[index],
     )
     costs = network.vehicles[index].costs - (prices[:, None] + prices) / 2
-    routes = network.from_instance(feasible_routes(instance, vehicle) if vehicle.count != 0 else ())
+    routes = renumbered(
+        feasible_routes(instance, vehicle) if vehicle.count != 0 else (), -network.offset
+    )
     return network.pricing_problem(index, arc_costs=costs, prices=prices), routes

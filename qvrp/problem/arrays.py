@@ -1,6 +1,6 @@
 """Array types, and routes as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -15,6 +15,10 @@ Route = tuple[int, ...]
 
 #: One route a row, with the depot (0) in the first column and zeros after the last customer.
 RouteTable = NDArray[np.int16]
+
+
+def renumbered(routes: Iterable[Sequence[int]], shift: int) -> list[Route]:
+    return [tuple(stop + shift for stop in route) for route in routes]
 
 
 def canonical(route: Route, symmetric: bool) -> Route:

@@ -1,13 +1,12 @@
 """An instance as the solver sees it: for each vehicle type, its depot 0 and the customers 1..n."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from qvrp.problem.arrays import Bools, Floats, Ints, Route, RouteTable, arc_sums
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable, arc_sums
 from qvrp.problem.columns import Columns
 from qvrp.problem.costs import typical_step
 from qvrp.problem.instance import Instance
@@ -79,10 +78,15 @@ class Network:
         return typical_step(self.cheapest)
 
     @cached_property
+    def capacities(self) -> list[int]:
+        """Of as many vehicles as can drive at once, from the largest down."""
+        sizes = sorted((v.capacity for v in self.vehicles for _ in range(v.count)), reverse=True)
+        return sizes[: self.most_routes]
+
+    @cached_property
     def loading(self) -> dict[str, Any]:
         """The fields of a ``SeparationProblem`` that describe demands and fleet."""
-        sizes = sorted((v.capacity for v in self.vehicles for _ in range(v.count)), reverse=True)
-        mixed = len(set(sizes := sizes[: self.most_routes])) > 1
+        mixed = len(set(sizes := self.capacities)) > 1
         return {"demands": self.loads, "capacity": self.capacity, "capacities": sizes * mixed}
 
     @cached_property
@@ -141,12 +145,6 @@ class Network:
             mileage=vehicle.mileage,
             vehicle=index,
         )
-
-    def to_instance(self, routes: Iterable[Sequence[int]]) -> list[Route]:
-        return [tuple(stop + self.offset for stop in route) for route in routes]
-
-    def from_instance(self, routes: Iterable[Sequence[int]]) -> list[Route]:
-        return [tuple(stop - self.offset for stop in route) for route in routes]
 
 
 def _vehicle(instance: Instance, index: int, most_routes: int) -> Vehicle:

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from qvrp.problem.arrays import to_table
+from qvrp.problem.arrays import renumbered, to_table
 from qvrp.problem.network import Network
 from qvrp.problem.solution import route_faults, true_cost
 from qvrp.problem.timetable import timetable
@@ -18,7 +18,7 @@ def test_all_agree_on_which_routes_are_feasible_and_what_they_cost(seeds):
         instance = rich_instance(seed, customers=4)
         network, nodes = Network.of(instance), instance.customer_nodes
         routes = [route for size in range(1, 5) for route in permutations(nodes, size)]
-        table = to_table(network.from_instance(routes))
+        table = to_table(renumbered(routes, -network.offset))
         for index, vehicle in enumerate(instance.vehicle_types):
             truth = feasible_routes(instance, vehicle)
             checked = [route for route in routes if not any(route_faults(instance, route, index))]

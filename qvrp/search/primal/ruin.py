@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qvrp.problem import Route
-from qvrp.problem.arrays import to_routes
+from qvrp.problem.arrays import renumbered, to_routes
 from qvrp.problem.network import Network
 from qvrp.search.primal.ruin_kernel import anneal
 from qvrp.search.primal.ruin_layout import BEST, Ledger, Plan, Terrain, Walk
@@ -65,7 +65,7 @@ class Annealer:
             yield stretch
 
     def _best(self, walk: Walk) -> list[Route]:
-        return self._network.to_instance(to_routes(walk.best.stops[walk.best.size > 0]))
+        return renumbered(to_routes(walk.best.stops[walk.best.size > 0]), self._network.offset)
 
 
 def _terrain(network: Network, step: float) -> Terrain:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from qvrp.problem import Instance, Route
-from qvrp.problem.arrays import to_routes
+from qvrp.problem.arrays import renumbered, to_routes
 from qvrp.problem.columns import Columns
 from qvrp.problem.solution import best_vehicles, faults, route_faults, true_cost
 from qvrp.runtime.tolerances import LARGEST_EXACT_COST, RELATIVE_GAP, ROUNDING_MARGIN
@@ -35,12 +35,12 @@ class Incumbent:
     @property
     def columns(self) -> Columns:
         _, routes, vehicles = self.best
-        return Columns.of([tuple(v - self._offset for v in route) for route in routes], vehicles)
+        return Columns.of(renumbered(routes, -self._offset), vehicles)
 
     def offer_columns(self, columns: Columns | None) -> bool:
         if columns is None:
             return False
-        routes = [tuple(v + self._offset for v in route) for route in to_routes(columns.table)]
+        routes = renumbered(to_routes(columns.table), self._offset)
         return self.offer(routes, columns.types.tolist())
 
     def offer(self, routes: Sequence[Route], vehicles: Sequence[int] | None = None) -> bool:

@@ -24,8 +24,7 @@ def by_counting(instance: Instance, network: Network) -> str | None:
     fleet = _fleet(instance, network)
     if instance.min_vehicles > network.most_routes:
         return f"at least {instance.min_vehicles} routes are required, but there are only {fleet}"
-    room = sorted((v.capacity for v in network.vehicles for _ in range(v.count)), reverse=True)
-    if int(network.loads.sum()) > sum(room[: network.most_routes]):
+    if int(network.loads.sum()) > sum(network.capacities):
         return f"the total demand of {instance.demands.sum():.15g} is more than {fleet} can carry"
     large = large_customers(network)
     return f"{large} customers each fill more than half a vehicle, too many for {fleet}"
