@@ -20,6 +20,7 @@ import qvrp
 VARIANTS = {
     "none": ["-b", "none"],
     "neal": ["-b", "neal"],
+    "highs": ["-b", "none", "--lp", "highs"],
     "glop": ["-b", "none", "--lp", "glop"],
     "single": ["-b", "none", "--threads", "1"],
 }

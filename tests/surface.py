@@ -26,7 +26,7 @@ MEMBERS = {
 }
 
 # A default that decides nothing but speed may change. The call that spells it out must still work.
-FORMER_DEFAULTS = {"lp": "glop"}
+FORMER_DEFAULTS = {"lp": ("glop", "highs")}
 
 
 def names():
@@ -52,8 +52,9 @@ def _callable(path, thing):
                 continue
             bare = parameter.replace(annotation=parameter.empty)
             yield f"{path}({bare})" + (f" at {place}" if positional else "")
-            if FORMER_DEFAULTS.get(parameter.name, parameter) in get_args(parameter.annotation):
-                yield f"{path}({bare.replace(default=FORMER_DEFAULTS[parameter.name])})"
+            for former in FORMER_DEFAULTS.get(parameter.name, ()):
+                if former in get_args(parameter.annotation):
+                    yield f"{path}({bare.replace(default=former)})"
 
 
 def _fields(path, kind, deep=True):

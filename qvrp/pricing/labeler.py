@@ -105,7 +105,9 @@ class Labeler:
         while store.filled < end:
             spent = self.work - start
             threads = self.threads if spent > _THREAD_WORK else 1
-            enough = self.allowance if threads == self.threads else min(self.allowance, _THREAD_WORK)
+            enough = (
+                self.allowance if threads == self.threads else min(self.allowance, _THREAD_WORK)
+            )
             board = _fill(graph, store, limits, end, guide, threads, enough - spent)
             self.stop.check()
             self.work += int(board[WORK])
@@ -131,7 +133,9 @@ def _fill(
     board[TICKET] = store.filled * BUCKET
 
     def take_part(thread: int) -> None:
-        while not fill_buckets(graph, labels, guide or labels, limits, rooms[thread], board, end, enough):
+        while not fill_buckets(
+            graph, labels, guide or labels, limits, rooms[thread], board, end, enough
+        ):
             time.sleep(0)
 
     side_by_side(take_part, threads, threads)

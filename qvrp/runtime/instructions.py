@@ -17,7 +17,7 @@ def lowest_bit(bits: np.uint64) -> int:
 
 
 def read_shared(cells: NDArray[np.int64], index: int) -> int:
-    """This and the next two are atomic, and what a thread wrote before one is seen after another."""
+    """This and the next two are atomic, and pass on what their thread has written before."""
     return int(cells[index])
 
 

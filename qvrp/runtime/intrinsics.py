@@ -60,7 +60,9 @@ def _change(operation: str, context: Any, builder: Any, signature: Any, values: 
 
 
 def _sift(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    chunk, prices = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 4))
+    chunk, prices = (
+        context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 4)
+    )
     barred, priced = _cgutils.unpack_tuple(builder, values[3], 2)
 
     def spread(value: Any) -> Any:

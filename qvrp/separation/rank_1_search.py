@@ -23,7 +23,13 @@ class Visitors(NamedTuple):
 
 @kernel
 def improve_sets(
-    visitors: Visitors, steps: Ints, whole: int, members: Ints, counts: Ints, gains: Floats, sums: Floats
+    visitors: Visitors,
+    steps: Ints,
+    whole: int,
+    members: Ints,
+    counts: Ints,
+    gains: Floats,
+    sums: Floats,
 ) -> None:
     """Fill the places of ``members`` [set, place] that hold 0, then exchange them while that pays.
 

@@ -71,5 +71,5 @@ def test_start_up_loads_only_what_the_command_needs(examples):
     assert not packages_loaded_by("solve", "--help") & {"numpy", "pydantic"}
     assert not packages_loaded_by("solve", "missing.vrp") & {"numba", "ortools"}
     loaded = packages_loaded_by("solve", examples / "town.vrp", "-b", "none", "--json")
-    assert "highspy" in loaded
+    assert "llvmlite" in loaded and "highspy" not in loaded
     assert not loaded & {"dimod", "dwave", "matplotlib", "ortools", "pandas", "pyvrp", "qiskit"}

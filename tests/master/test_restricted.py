@@ -9,6 +9,8 @@ from scipy.optimize import linprog
 
 from qvrp.master.duals import lagrangian_bound, pricing_problem
 from qvrp.master.lp.choice import open_lp
+from qvrp.master.lp.dense import DenseSimplex
+from qvrp.master.lp.interface import NumericalTrouble
 from qvrp.master.restricted import Contents, Master
 from qvrp.master.rows import Kind, Rows
 from qvrp.problem.arrays import to_routes
@@ -137,3 +139,17 @@ def test_rows_that_no_known_route_meets_leave_the_artificial_column_in():
     master.add_columns(Columns.of([(1, 2)]))
     master.solve()
     assert not master.artificial
+
+
+def test_highs_takes_over_from_a_dense_solve_that_fails(monkeypatch):
+    def fail(*_):
+        raise NumericalTrouble
+
+    monkeypatch.setattr(DenseSimplex, "solve", fail)
+    instance, rows = (
+        random_instance(0, CUSTOMERS),
+        Rows.stack(random_rows(np.random.default_rng(0))),
+    )
+    master = new_master(instance, rows, "auto", routes := feasible_routes(instance))
+    master.solve()
+    assert master.objective == pytest.approx(reference_value(instance, routes, rows))

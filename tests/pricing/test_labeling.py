@@ -15,6 +15,7 @@ from qvrp.pricing.labeler import Labeler
 from qvrp.pricing.labeling import LabelingPricer, NgPricer
 from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
 from qvrp.pricing.resources import Resources
+from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import to_routes, to_table
 from qvrp.runtime.stop import Stop, Stopped, TooHard
 from tests.oracles import all_routes, plain_reduced_cost, random_pricing_problem, with_general_cuts
@@ -165,3 +166,47 @@ def test_grown_neighbourhoods_rule_out_the_cycle():
     assert respects(alone, table).tolist() == [True, True, True]
     assert respects(forbid_cycles(alone, [(1, 2, 3, 1)], 2), table).tolist() == [False, True, True]
     assert np.array_equal(forbid_cycles(alone, [(1, 2, 3, 1)], 1), alone)
+
+
+def crowded(seed, scale=1.0):
+    """Too large for exhaustive search: hundreds of labels at a node, and many cuts."""
+    rng, nodes, cuts = np.random.default_rng(seed), 22, 70
+    points, prices = rng.uniform(0, 100, (nodes, 2)), np.append(0, rng.uniform(20, 60, nodes - 1))
+    costs = np.linalg.norm(points[:, None] - points, axis=2) - (prices[:, None] + prices) / 2
+    steps = np.zeros((cuts, nodes), int)
+    for row in steps:
+        row[1 + rng.choice(nodes - 1, 4, replace=False)] = 1
+    return PricingProblem(
+        arc_costs=scale * costs,
+        demands=np.append(0, rng.integers(5, 12, nodes - 1)),
+        capacity=40,
+        penalty_sets=steps > 0,
+        penalty_steps=steps,
+        penalty_wholes=rng.integers(2, 4, cuts),
+        penalty_memories=(steps > 0) | (rng.random(steps.shape) < 0.5),
+        penalties=scale * rng.exponential(4, cuts),
+        tolerance=scale * 1e-9,
+    )
+
+
+@pytest.mark.parametrize("scale", [1e-60, 1e-38, 1.0, 1e37, 1e60])
+def test_sketches_lose_no_route_at_any_scale(scale):
+    """Single precision overflows or vanishes at most of these. The reference lists every route."""
+    problem = crowded(0, scale)
+    routes, longer = [], [()]
+    while longer:
+        grown = [(*route, stop) for route in longer for stop in range(1, 22) if stop not in route]
+        longer = [route for route in grown if problem.demands[list(route)].sum() <= 30]
+        routes += longer
+    problem = problem.replace(capacity=30)
+    priced = NgPricer(Labeler(Stop()), space_of(problem)).price(problem)
+    assert priced.floor == pytest.approx(problem.reduced_costs(routes).min(), rel=1e-9, abs=0)
+
+
+def test_threads_change_neither_the_routes_nor_the_work(buckets):
+    for seed in range(4):
+        problem, answers = crowded(seed), []
+        for threads in (1, 2, 5):
+            labeler = Labeler(Stop(), threads=threads)
+            answers.append((NgPricer(labeler, space_of(problem, 8)).price(problem), labeler.work))
+        assert answers[0][0].routes and answers[0] == answers[1] == answers[2]

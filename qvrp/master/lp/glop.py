@@ -20,7 +20,14 @@ from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 
-from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble, sparse_work
+from qvrp.master.lp.interface import (
+    Basis,
+    LinearProgram,
+    LpSolution,
+    Matrix,
+    NumericalTrouble,
+    sparse_work,
+)
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 

@@ -5,7 +5,14 @@ from typing import Any
 import highspy
 import numpy as np
 
-from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix, NumericalTrouble, sparse_work
+from qvrp.master.lp.interface import (
+    Basis,
+    LinearProgram,
+    LpSolution,
+    Matrix,
+    NumericalTrouble,
+    sparse_work,
+)
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 

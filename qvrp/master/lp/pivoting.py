@@ -81,7 +81,11 @@ def _worst_row(program: Program, tableau: Tableau) -> int:
     for other in range(len(tableau.basic)):
         value = tableau.values[other]
         if abs(value) > FEASIBLE and not _may_move(program, tableau.basic[other], value):
-            slope = value * value / (tableau.weights[other] + (tableau.basic[other] < len(tableau.basic)))
+            slope = (
+                value
+                * value
+                / (tableau.weights[other] + (tableau.basic[other] < len(tableau.basic)))
+            )
             if slope > steepest:
                 row, steepest = other, slope
     return row

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qvrp.master.lp.interface import Matrix
+from qvrp.master.lp.interface import Basis, Matrix
 from qvrp.problem.arrays import Bools, Floats, Ints
-from qvrp.runtime.compiled import inlined, kernel, vectorised
+from qvrp.runtime.compiled import aligned, inlined, kernel, vectorised
 
 LINES, WORK = range(2)
 
@@ -44,6 +44,28 @@ class Tableau(NamedTuple):
     counters: Ints  # indexed by LINES and WORK
 
 
+def tableau_of(program: Program, basis: Basis) -> Tableau:
+    """With the lines of the slacks, and room for those of columns."""
+    rows = len(basis.rows)
+    width, lines = -(-rows // 8) * 8, 13 * rows // 5 + 600
+    width += 8 * (width % 64 == 0)  # or a row's entries would share a few sets of the cache
+    tableau = Tableau(
+        lines=aligned(lines * width).reshape(lines, width),
+        outside=np.zeros(lines, np.int64),
+        reduced=np.zeros(lines),
+        norms=np.zeros(lines),
+        basic=np.zeros(rows, np.int64),
+        values=np.zeros(width),
+        weights=np.zeros(width),
+        scratch=aligned(width),
+        ratios=np.empty(lines),
+        places=np.zeros(rows, np.int64),
+        counters=np.zeros(2, np.int64),
+    )
+    _factorise(program, tableau, rows + np.flatnonzero(basis.columns), ~basis.rows)
+    return tableau
+
+
 @vectorised
 def dot(one: NDArray[Any], other: Floats) -> float:
     total = 0.0
@@ -53,7 +75,7 @@ def dot(one: NDArray[Any], other: Floats) -> float:
 
 
 @vectorised
-def subtract(line: Floats, factor: float, other: NDArray[Any]) -> float:
+def _subtract(line: Floats, factor: float, other: NDArray[Any]) -> float:
     """Take a multiple of ``other`` from a line, and return its new squared length."""
     norm = 0.0
     for row in range(len(other)):
@@ -97,13 +119,13 @@ def pivot(tableau: Tableau, line: int, row: int, weighing: bool) -> None:
         factors[other] = lines[other, row] * inverse
     for other in range(tableau.counters[LINES]):
         if abs(factors[other]) > _NEGLIGIBLE:
-            tableau.norms[other] = subtract(lines[other], factors[other], column)
+            tableau.norms[other] = _subtract(lines[other], factors[other], column)
             tableau.reduced[other] -= factors[other] * gain
             touched += 1
         if weighing and tableau.outside[other] < rows:
             _add_squares(tableau.weights, lines[other])
         lines[other, row] = factors[other]
-    subtract(tableau.values, tableau.values[row] * inverse, column)
+    _subtract(tableau.values, tableau.values[row] * inverse, column)
     tableau.counters[WORK] += (touched + 60) * len(column) + 20 * tableau.counters[LINES]
 
 
@@ -116,7 +138,7 @@ def _add_inverse(tableau: Tableau, vector: NDArray[Any], line: Floats) -> None:
             if place < 0:
                 line[-1 - place] += vector[slack]
             else:
-                subtract(line, -float(vector[slack]), tableau.lines[place])
+                _subtract(line, -float(vector[slack]), tableau.lines[place])
                 tableau.counters[WORK] += len(line)
 
 
@@ -131,7 +153,7 @@ def _append(program: Program, tableau: Tableau, variable: int) -> None:
 
 
 @kernel
-def factorise(program: Program, tableau: Tableau, columns: Ints, tight: Bools) -> None:
+def _factorise(program: Program, tableau: Tableau, columns: Ints, tight: Bools) -> None:
     """From the basis of slacks, let ``columns`` take the places of the ``tight`` rows' slacks.
 
     A column that depends on those before it stays outside.
@@ -187,7 +209,7 @@ def find_values(program: Program, tableau: Tableau) -> float:
             if variable < rows:
                 rest[variable] -= tableau.values[row]
             else:
-                subtract(rest, tableau.values[row], program.matrix[variable - rows])
+                _subtract(rest, tableau.values[row], program.matrix[variable - rows])
         error = dot(rest[:rows], rest) ** 0.5
         if error < 1e-11:
             break
@@ -209,7 +231,9 @@ def find_duals(
         error = dot(rest[:rows], rest) ** 0.5
         for slack in range(rows):
             place = tableau.places[slack]
-            duals[slack] += rest[-1 - place] if place < 0 else dot(tableau.lines[place, :rows], rest)
+            duals[slack] += (
+                rest[-1 - place] if place < 0 else dot(tableau.lines[place, :rows], rest)
+            )
     for variable in range(len(reduced)):
         reduced[variable] = _reduced_cost(program, costs, duals, variable)
     for variable in tableau.basic:

@@ -81,7 +81,7 @@ def _pull(
     node: int,
     turn: int,
 ) -> tuple[int, int]:
-    """Gather the extensions into a bucket that no stored label dominates: their count, and the work."""
+    """Gather the extensions that no stored label dominates. Returns their count and the work."""
     arcs, axis, memory = graph.arcs, graph.axis, graph.memory
     bar = min(limits.threshold - limits.completions[node, bucket], labels.bars[node, bucket])
     if labels.blocks[node]:

@@ -77,7 +77,9 @@ def flags_of(memory: Memory, legend: Legend, node: int, state: Words, kept: Word
     for word in range(memory.node_words):
         bits = state[word] & legend.local[node, word]
         while bits:
-            customers |= _ONE << np.uint64(legend.ranks[node, np.uint64(64 * word + lowest_bit(bits))])
+            customers |= _ONE << np.uint64(
+                legend.ranks[node, np.uint64(64 * word + lowest_bit(bits))]
+            )
             bits &= bits - _ONE
     for word in range(memory.node_words, len(kept)):
         bits = _begun(memory, word, state[word] & kept[word]) & legend.local[node, word]

@@ -6,7 +6,16 @@ Neither the labels nor the work depend on who takes which.
 
 from qvrp.pricing.kernels.buckets import fill_node
 from qvrp.pricing.kernels.layout import (
-    DONE, FULL, OVER, PENDING, TICKET, WORK, Candidates, Graph, Labels, Limits,
+    DONE,
+    FULL,
+    OVER,
+    PENDING,
+    TICKET,
+    WORK,
+    Candidates,
+    Graph,
+    Labels,
+    Limits,
 )
 from qvrp.problem.arrays import Ints
 from qvrp.runtime.compiled import inlined, kernel
@@ -47,7 +56,9 @@ def fill_buckets(
         if count <= 0:
             continue
         for node in range(first + 1, first + count + 1):
-            work += fill_node(graph, labels, opposite, limits, candidates, board, bucket, node, turn)
+            work += fill_node(
+                graph, labels, opposite, limits, candidates, board, bucket, node, turn
+            )
         add_shared(board, PENDING, work)
         if add_shared(board, DONE, count) + count < customers:
             continue

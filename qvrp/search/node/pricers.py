@@ -10,7 +10,6 @@ from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.state.tuning import Tuning
 
 
-
 def heuristic_pricers(relaxation: Relaxation, tuning: Tuning, routes: int = 0) -> list[Pricer]:
     """From the cheapest up."""
     wanted = max(routes, _wanted(relaxation, tuning))

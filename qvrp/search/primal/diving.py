@@ -31,7 +31,7 @@ def dive(relaxation: Relaxation, columns: ColumnGenerator, tuning: Tuning) -> No
     labeler, allowance = relaxation.labeler, relaxation.labeler.allowance
     labeler.allowance = min(tuning.rollback_work, 6 * relaxation.node.pricing_work + _LEAST_WORK)
     if (pool := _promising_routes(relaxation)) is not None:
-        contents = pool_contents(relaxation, pool, tuning.columns_per_row)
+        contents = pool_contents(relaxation, pool, (tuning.columns_per_row + 1) // 2)
         top = replace(relaxation.node, pool=pool, contents=contents)
         _search(relaxation, top, columns, tuning.diving_steps)
     labeler.allowance = allowance
@@ -44,7 +44,9 @@ def _promising_routes(relaxation: Relaxation) -> Columns | None:
     gaps, parts = [share * widest for share in _GAP_SHARES], []
     with suppress(TooHard):
         for problem, fixing in fixings(relaxation, widest):
-            while (table := routes_within(relaxation, problem, fixing, gaps[0], _MOST_PATHS)) is None:
+            while (
+                table := routes_within(relaxation, problem, fixing, gaps[0], _MOST_PATHS)
+            ) is None:
                 if not (gaps := gaps[1:]):
                     return None
             parts.append(Columns.of(table, problem.vehicle))

@@ -27,6 +27,7 @@ class Improver:
         self._proof, self._sampler, self._tally = proof, sampler, tally
         self._turns = Turns(self._tuning.sampler_rounds, self._tuning.sampler_share)
         self._annealer: Annealer | None = None
+        self._lucky: Relaxation | None = None  # a dive has just succeeded there; another may too
         self._rounded_at, self._dive_at = 0, _FIRST_DIVE
 
     def improve(self, relaxation: Relaxation, last_resort: bool) -> bool:
@@ -35,7 +36,11 @@ class Improver:
             return self._round(relaxation) or self._dive_early(relaxation)
         if self._sample(relaxation):
             return True
-        return relaxation.node.pool is None and self._proof.take_dive() and self._dive(relaxation)
+        due = relaxation.node.pool is None and (
+            relaxation is self._lucky or self._proof.take_dive()
+        )
+        self._lucky = relaxation if due and self._dive(relaxation) else None
+        return self._lucky is not None
 
     def _dive_early(self, relaxation: Relaxation) -> bool:
         """A long root may be held up by its incumbent more than by its bound."""
@@ -63,7 +68,9 @@ class Improver:
         annealer, threads = self._annealer, relaxation.labeler.threads
         moves = min(work, _MOST_ROUNDING) // annealer.work_per_move
         with self._clock.timing("rounding"):
-            tries = side_by_side(lambda k: annealer.repair(routes, moves, node.spent + k), threads, threads)
+            tries = side_by_side(
+                lambda k: annealer.repair(routes, moves, node.spent + k), threads, threads
+            )
             better = sum(map(self._proof.incumbent.offer, tries)) > 0
         return self._counted(better)
 

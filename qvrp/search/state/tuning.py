@@ -38,8 +38,8 @@ class Tuning:
     cut_memory: Literal["auto", "nodes", "edges"] = "auto"
     least_progress: float = 0.02  # share of the gap; rounds that close less are tailing off
     tailing_rounds: int = 2
-    comfortable_work: int = 250_000_000  # no more rank-1 cuts once pricing takes this much
-    rollback_work: int = 1_000_000_000  # and the last round is undone if it takes this much
+    comfortable_work: int = 100_000_000  # no more rank-1 cuts once pricing takes this much
+    rollback_work: int = 600_000_000  # and the last round is undone if it takes this much
 
     arc_fixing: bool = True
     most_paths: int = 1_500_000  # in one attempt at enumeration; 0 turns it off
