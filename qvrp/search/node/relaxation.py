@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qvrp.master.duals import lagrangian_bound, pricing_problem
-from qvrp.master.lp.choice import open_lp
+from qvrp.master.lp.choice import is_dense, open_lp
 from qvrp.master.restricted import Contents, Master
 from qvrp.pricing.enumeration import reduced_costs
 from qvrp.pricing.graph import Space
@@ -91,6 +91,11 @@ class Relaxation:
     @property
     def has_incumbent(self) -> bool:
         return self._proof.incumbent.cost < np.inf
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the master's LP is, and so gives estimates at little cost."""
+        return is_dense(self._settings.options.lp, self.master.matrix.shape[1])
 
     @property
     def pruned(self) -> bool:

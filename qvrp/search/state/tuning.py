@@ -59,8 +59,6 @@ class Tuning:
     def under(self, options: Options) -> Self:
         """Without the devices that the options rule out."""
         tuning = self
-        if options.lp != "auto":  # they solve each probe to its end
-            tuning = replace(tuning, probed_candidates=min(self.probed_candidates, 16))
         if options.exact_pricer == "cpsat":  # the reference must not lean on labeling for proofs
             tuning = replace(tuning, arc_fixing=False, diving_steps=0)
         if options.exact_pricer == "cpsat" or options.pricing_model not in ("auto", "moves"):

@@ -21,6 +21,7 @@ from qvrp.search.tree.branching import Candidates, candidates
 from qvrp.search.tree.pseudo_costs import PseudoCosts
 
 _PRICING_ROUNDS = 3
+_MOST_SOLVED = 16  # candidates, for an LP that solves each to its end
 
 
 def branch(
@@ -28,8 +29,11 @@ def branch(
 ) -> list[Node]:
     node, master, threads = relaxation.node, relaxation.master, relaxation.labeler.threads
     options = candidates(master, fleet_only)
-    wanted = tuning.probed_candidates if node.pool is None else (tuning.probed_candidates + 1) // 2
-    shortlist = _shortlist(wanted, options, pseudo_costs)
+    wanted = tuning.probed_candidates
+    wanted = wanted if relaxation.is_dense else min(wanted, _MOST_SOLVED)
+    shortlist = _shortlist(
+        wanted if node.pool is None else (wanted + 1) // 2, options, pseudo_costs
+    )
     splits = list(map(options.decisions, shortlist))
     if len(splits) == 1:
         return [node.child(decision) for decision in splits[0]]
