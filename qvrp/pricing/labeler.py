@@ -42,8 +42,12 @@ class Labeler:
         self.threads = threads
         self.work = 0
         self.allowance = UNLIMITED  # of work, for one search in one direction
-        self.stores = LabelStore(self.bytes), LabelStore(self.bytes)
         self._truncated = False
+        self.release()
+
+    def release(self) -> None:
+        """Give the labels' memory back."""
+        self.stores = LabelStore(self.bytes), LabelStore(self.bytes)
 
     def limits(
         self,

@@ -36,7 +36,7 @@ class ChildProcess:
 
     def ask(self, request: Any) -> Any:
         """The function's value. A process that has ended is replaced first."""
-        process = self._started()
+        process = self.started()
         assert process.stdin is not None and process.stdout is not None
         try:
             pickle.dump(request, process.stdin, protocol=5)
@@ -54,7 +54,8 @@ class ChildProcess:
         self._closed = True
         self.end()
 
-    def _started(self) -> "subprocess.Popen[bytes]":
+    def started(self) -> "subprocess.Popen[bytes]":
+        """Call this ahead of ``ask`` to have the process ready by then."""
         with self._lock:
             if self._closed:
                 raise ProcessLost(None)

@@ -32,7 +32,7 @@ class Solving(ExitStack):
         self._warm_start: WarmStart | None = None
         self._solver: NodeSolver | None = None
         self._crew: tuple[Crew, bytes] | None = None
-        self._tree_work = 0
+        self._work = self._ready_at = 0
         options = settings.options
         if options.checkpoint is not None:
             from qvrp.search.tree import checkpoint
@@ -86,19 +86,21 @@ class Solving(ExitStack):
             incumbent.offer([(customer,) for customer in incumbent.instance.customer_nodes])
 
     def _on_work(self, work: int) -> None:
-        self._tree_work += work * (self._proof.nodes > 1)
+        self._work += work
         if self._warm_start is not None:
             self._warm_start.advance(work)
         if self._keeper is not None and self._solver is not None:
             self._keeper.note(self._solver.in_hand)
 
     def _hire(self) -> "tuple[Crew, bytes] | None":
-        """Processes take a while to start, so a small tree does without them."""
-        settings = self._settings
-        large = self._tree_work >= settings.tuning.parallel_from_work
-        if self._crew is None and large and settings.threads > 1:
+        """Processes take a while to start. A small proof does without them, and a larger one
+        solves its first nodes here meanwhile."""
+        settings, least = self._settings, self._settings.tuning.parallel_from_work
+        if self._crew is None and self._work >= 8 * least and settings.threads > 1:
             self._start_crew()
-        return self._crew if self._crew and self._crew[0].size else None
+            self._ready_at = self._work + least
+        ready = self._crew and self._crew[0].size and self._work >= self._ready_at
+        return self._crew if ready else None
 
     def _start_crew(self) -> None:
         from qvrp.search.tree.crews import ClusterCrew, LocalCrew

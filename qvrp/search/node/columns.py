@@ -9,7 +9,7 @@ from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Role, Tally
-from qvrp.search.node.dual_box import DualBox
+from qvrp.search.node.smoothing import Smoother
 from qvrp.search.node.pricers import exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
@@ -40,15 +40,15 @@ class ColumnGenerator:
         tuning, master = self._tuning, relaxation.master
         radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
         try:
-            box = DualBox(master, radius)
-            converged = self._converge(relaxation, exactly, box, proof_under)
+            smoother = Smoother(master, radius)
+            converged = self._converge(relaxation, exactly, smoother, proof_under)
         finally:
             master.box(None)
         relaxation.solve()
         return converged
 
     def _converge(
-        self, relaxation: Relaxation, exactly: bool, box: DualBox, proof_under: float
+        self, relaxation: Relaxation, exactly: bool, smoother: Smoother, proof_under: float
     ) -> bool:
         """Each pricer in turn, until it finds nothing or tails off."""
         tuning, node, master = self._tuning, relaxation.node, relaxation.master
@@ -64,8 +64,11 @@ class ColumnGenerator:
             if level and role == "heuristic" and node.pricing_work <= _DEAR_WORK:
                 level += 1
                 continue
-            if not (self._sample(relaxation) or self.price(relaxation, role, pricer, box)):
-                if box.loosen():
+            smoothed = smoother.duals() is not master.duals
+            if not (self._sample(relaxation) or self.price(relaxation, role, pricer, smoother)):
+                if smoothed:
+                    continue
+                if smoother.loosen():
                     relaxation.solve()
                 else:
                     level += 1
@@ -77,7 +80,7 @@ class ColumnGenerator:
                 dropped_at = master.objective
             gap = min(relaxation.gap, 0.02 * master.objective)
             if role == "heuristic":
-                level += box.shortfall < tuning.tailing_columns * gap and not box.loosen()
+                level += smoother.shortfall < tuning.tailing_columns * gap and not smoother.loosen()
             relaxation.solve()
             if role == "heuristic":
                 continue
@@ -97,15 +100,16 @@ class ColumnGenerator:
         return exact_pricer(relaxation, self._tuning, routes)
 
     def price(
-        self, relaxation: Relaxation, role: Role, pricer: Pricer, box: DualBox | None = None
+        self, relaxation: Relaxation, role: Role, pricer: Pricer, smoother: Smoother | None = None
     ) -> int:
         """One call of a pricer for each type. Returns how many routes the master took."""
-        columns, _ = self.ask(relaxation, role, pricer, relaxation.master.duals)
+        duals = relaxation.master.duals if smoother is None else smoother.duals()
+        columns, _ = self.ask(relaxation, role, pricer, duals)
         with self._clock.timing("master LP"):
             added = relaxation.master.add_columns(columns, below=-relaxation.tolerance)
         self._tally.found[role] += added
-        if box is not None:
-            box.learn(columns, missed=not added)
+        if smoother is not None:
+            smoother.learn(duals, columns, missed=not added)
         return added
 
     def ask(

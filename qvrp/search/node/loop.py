@@ -55,6 +55,11 @@ class NodeSolver:
         self._tools.labeler.allowance = UNLIMITED
         return Relaxation(node, self._settings, self._proof, self._tools)
 
+    def rest(self) -> None:
+        """Give memory back while there is no node to solve."""
+        self._tools.labeler.release()
+        self.in_hand = None
+
     def advance(self, work: int) -> None:
         """Account for work done. Here a run reports its progress, and notices that it must end."""
         self._on_work(work)

@@ -49,9 +49,10 @@ class Tuning:
 
     fleet_gap: float = 0.005  # of the bound; above it, route counts are branched on before cuts
     probed_candidates: int = 60  # by the LP alone; 1 turns strong branching off
-    priced_candidates: int = 2  # by heuristic pricing too
+    priced_candidates: int = 2  # by heuristic pricing too,
+    priced_from_work: int = 5_000_000  # where exact pricing takes this much
 
-    parallel_from_work: int = 150_000_000  # below the root; then nodes go to other processes
+    parallel_from_work: int = 25_000_000  # about what processes take to start
 
     sampler_rounds: int = 20  # granted at the start
     sampler_share: float = 0.03  # of all later rounds

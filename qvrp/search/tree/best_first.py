@@ -75,6 +75,7 @@ class Tree:
         proof, rates = self._proof, self._frontier.pseudo_costs.rates.copy()
         dive = node.pool is None and proof.take_dive()
         job = Job(settings, node, proof.incumbent.best, proof.level, proof.horizon, dive, rates)
+        self._solver.rest()
         self._away.append((node, crew.submit(job), crew.size))
 
     def _receive(self, node: Node, pending: "Pending", workers: int) -> None:

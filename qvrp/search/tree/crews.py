@@ -34,7 +34,10 @@ class Crew(Protocol):
 class LocalCrew:
     def __init__(self, size: int) -> None:
         self.size, self._losses = size, 0
-        self._pool = Pool([ChildProcess(worker.__name__, "do") for _ in range(size)])
+        processes = [ChildProcess(worker.__name__, "do") for _ in range(size)]
+        self._pool = Pool(processes)
+        for process in processes[-2:]:  # those that the first two nodes go to
+            process.started()
 
     def submit(self, job: Job) -> Pending:
         future = self._pool.submit(lambda process: process.ask(job))

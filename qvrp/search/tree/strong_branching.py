@@ -52,7 +52,7 @@ def branch(
         pseudo_costs.learn(options.key(index), options.values[index], gain)
     finalists = np.argsort(-gains.prod(axis=1), kind="stable")[: tuning.priced_candidates]
     children = [node.child(decision) for index in finalists for decision in splits[index]]
-    if len(finalists) == 1 or node.pool is not None:
+    if len(finalists) == 1 or node.pool is not None or node.pricing_work < tuning.priced_from_work:
         return children[:2]
 
     def try_out(index: int) -> tuple[float, int]:

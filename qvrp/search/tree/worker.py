@@ -69,6 +69,8 @@ def do(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Outcome | 
         children = solve_node(replace(job.node), solver, improver, pseudo_costs)
     except (TooHard, MemoryError, NumericalTrouble) as limit:
         return limit
+    finally:
+        solver.rest()
     rates = {key: x for key, x in pseudo_costs.rates.items() if x is not job.rates.get(key)}
     seconds = dict(observer.clock.by_part)
     return Outcome(children, proof.incumbent.best, rates, observer.tallies, seconds, sum(works))

@@ -6,29 +6,43 @@ that it will need in the end.
 
 import math
 
+import numpy as np
+
 from qvrp.master.restricted import Master
+from qvrp.problem.arrays import Floats
 from qvrp.problem.columns import Columns
 
+_PLAIN_ROUNDS, _WEIGHT = 10, 0.7
 
-class DualBox:
+
+class Smoother:
     """The centre starts at the master's last duals, under which no route was improving."""
 
     def __init__(self, master: Master, radius: float) -> None:
         self._master, self._radius = master, radius
         self._centre, self._merit = master.duals, master.dual_value(master.duals)
+        self._rounds = self._misses = 0
         self._place()
 
-    def learn(self, found: Columns, missed: bool) -> None:
-        """Judge the master's duals by their Lagrangian value: an estimate, and never a bound."""
+    def duals(self) -> Floats:
+        """Where to price. Each miss in a row moves this on, at last to the master's own duals."""
+        master, weight = self._master, 1 - (1 - _WEIGHT) * 3**self._misses
+        if self._rounds < _PLAIN_ROUNDS or weight < 0.1 or self.shortfall <= master.noise:
+            return master.duals
+        return np.asarray(weight * self._centre + (1 - weight) * master.duals)
+
+    def learn(self, duals: Floats, found: Columns, missed: bool) -> None:
+        """Judge duals by their Lagrangian value: an estimate, and never a bound."""
         master, routes = self._master, self._master.values.sum()
-        at_duals, at_centre = master.least_reduced_costs(found, master.duals, self._centre)
-        merit = master.dual_value(master.duals) + routes * at_duals
+        at_duals, at_centre = master.least_reduced_costs(found, duals, self._centre)
+        merit = master.dual_value(duals) + routes * at_duals
         # A heuristic may have flattered the centre, and these routes then show it.
         self._merit = min(self._merit, master.dual_value(self._centre) + routes * at_centre)
         if merit > self._merit:
-            self._centre, self._merit = master.duals, merit
+            self._centre, self._merit = duals, merit
             if not missed:
                 self._place()
+        self._rounds, self._misses = self._rounds + 1, self._misses + 1 if missed else 0
 
     @property
     def shortfall(self) -> float:
@@ -40,7 +54,7 @@ class DualBox:
         if not self._master.pressing:
             return False
         self._centre, self._merit = self._master.duals, self._master.objective
-        self._radius *= 2
+        self._radius, self._misses = 2 * self._radius, 0
         self._place()
         return True
 
