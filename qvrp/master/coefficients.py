@@ -71,13 +71,3 @@ def summarise(table: RouteTable, mirrored: Bools, visits: Matrix, keys: NDArray[
 def subtract_earnings(matrix: Matrix, duals: Floats, costs: Floats) -> None:
     for column in range(len(matrix)):
         costs[column] -= dot(matrix[column], duals)
-
-
-@kernel
-def add_within(sets: Bools, amounts: Floats, arcs: Floats) -> None:
-    """Add each set's amount to the arcs within it. Symmetric arcs stay so to the last bit."""
-    for row in range(len(sets)):
-        members, amount = sets[row], amounts[row]
-        for tail in range(len(members)):
-            for head in range(len(members) if members[tail] else 0):
-                arcs[tail, head] += amount * members[head]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from qvrp.master.coefficients import add_within
 from qvrp.master.rows import Kind, Rows
 from qvrp.problem import PricingProblem
 from qvrp.problem.arrays import Bools, Floats
 from qvrp.problem.network import Network
+from qvrp.problem.within import add_within
 from qvrp.runtime.tolerances import FLOAT_ERROR
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
-from qvrp.separation.rank_1_search import Visitors, improve_sets, remember
+from qvrp.problem.within import add_within
+from qvrp.separation.rank_1_search import Visitors, find_triples, improve_sets, remember
 
 MemoryForm = Literal["nodes", "edges", "full"]
 
 _LEAST_VIOLATION = 0.02
-_SEEDS = 150
+_SEEDS, _MOST_TRIPLES = 150, 50_000
 
 # The steps of each member and the steps in a whole: all that give facets on up to five rows.
 _HALVES = (((1, 1, 1, 1, 1), 2),)
@@ -46,17 +47,17 @@ def separate_rank_1(table: RouteTable, values: Floats, nodes: int, most: int, fi
     visits = np.zeros((len(table), nodes), np.float32)
     np.add.at(visits, (np.arange(len(table))[:, None], table), 1)
     visits[:, 0] = 0
-    visited = np.minimum(visits, 1)
-    together = (visited.T * values.astype(np.float32)) @ visited
-    triples = _triples(visited, values.astype(np.float32), together)
-    singles = np.flatnonzero((visits > 1).any(axis=0))[:, None]
-    found = [_cuts(singles, (1,), 2, nodes), _cuts(triples, (1, 1, 1), 2, nodes)]
-
+    together = np.zeros((nodes, nodes))
+    add_within(visits > 0, values, together)
     routes, stops = np.nonzero(table)
     order = np.argsort(table[routes, stops], kind="stable")
     first = np.searchsorted(table[routes, stops][order], np.arange(nodes + 1))
     apart = (together <= 0.999) & ~np.eye(nodes, dtype=np.bool_)
-    visitors, wanted = Visitors(first, routes[order], table, values, apart), min(_SEEDS, nodes + 20)
+    visitors = Visitors(first, routes[order], table, values, apart)
+
+    triples, wanted = _triples(visitors, together), min(_SEEDS, nodes + 20)
+    singles = np.flatnonzero((visits > 1).any(axis=0))[:, None]
+    found = [_cuts(singles, (1,), 2, nodes), _cuts(triples, (1, 1, 1), 2, nodes)]
     seeds = triples[:: max(1, len(triples) // (2 * wanted))][:wanted]
     for steps, whole in _HALVES + _FINER * finer:
         members = np.zeros((len(seeds), len(steps)), np.int64)
@@ -83,22 +84,13 @@ def _cuts(members: Ints, steps: tuple[int, ...], whole: int, nodes: int) -> Cuts
     return Cuts(spread, np.full(len(members), whole))
 
 
-def _triples(visited: np.ndarray, weights: np.ndarray, together: np.ndarray) -> Ints:
-    """The triples that most routes visit twice, by inclusion and exclusion, the best first."""
-    nodes = visited.shape[1]
-    # Customers that always travel together add nothing to a cut, and only crowd others out.
-    pairs = np.where((together > 0.999) | np.tri(nodes, dtype=np.bool_), -np.inf, together)
-    found, scores = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
-    for first in range(1, nodes - 2):
-        through = visited[:, first] > 0
-        rest = visited[through, first + 1 :]
-        with_first = pairs[first, first + 1 :]
-        score = pairs[first + 1 :, first + 1 :] + with_first + with_first[:, None]
-        score -= 2 * (rest.T * weights[through]) @ rest
-        second, third = np.nonzero(score > 0.85)
-        found.append(np.stack([second * 0 - 1, second, third], axis=1) + first + 1)
-        scores.append(score[second, third])
-    return np.concatenate(found)[np.argsort(-np.concatenate(scores), kind="stable")[: 10 * _SEEDS]]
+def _triples(visitors: Visitors, together: Floats) -> Ints:
+    """The triples that most routes visit twice, the best first."""
+    triples, scores, least = np.empty((_MOST_TRIPLES, 3), np.int64), np.empty(_MOST_TRIPLES), 0.85
+    scratch = np.empty_like(together)
+    while (count := find_triples(visitors, together, least, scratch, triples, scores)) < 0:
+        least += 0.1
+    return triples[np.argsort(-scores[:count], kind="stable")[: 10 * _SEEDS]]
 
 
 def _spread(sets: Bools, scores: Floats, most: int) -> list[int]:

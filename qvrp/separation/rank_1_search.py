@@ -22,6 +22,42 @@ class Visitors(NamedTuple):
 
 
 @kernel
+def find_triples(
+    visitors: Visitors,
+    together: Floats,
+    least: float,
+    thrice: Floats,
+    triples: Ints,
+    scores: Floats,
+) -> int:
+    """List those that routes of a value over ``least`` visit twice, by inclusion and exclusion.
+
+    ``together`` is that value for each pair, and ``thrice`` is scratch of its shape. Returns their
+    number, or -1 if there are too many.
+    """
+    nodes, apart, count = len(together), visitors.apart, 0
+    for one in range(1, nodes):
+        for two in range(one + 1, nodes):
+            for three in range(two + 1, nodes):
+                thrice[two, three] = 0.0
+        for entry in range(visitors.first[one], visitors.first[one + 1]):
+            route = visitors.route[entry]
+            for second in visitors.table[route]:
+                for third in visitors.table[route, : visitors.table.shape[1] * (second > one)]:
+                    thrice[second, third] += visitors.values[route]
+        for two in range(one + 1, nodes):
+            for three in range(two + 1, nodes if apart[one, two] else 0):
+                score = together[one, two] + together[one, three] + together[two, three]
+                score -= 2 * thrice[two, three]
+                if score > least and apart[one, three] and apart[two, three]:
+                    if count == len(scores):
+                        return -1
+                    triples[count, 0], triples[count, 1], triples[count, 2] = one, two, three
+                    scores[count], count = score, count + 1
+    return count
+
+
+@kernel
 def improve_sets(
     visitors: Visitors,
     steps: Ints,

@@ -9,10 +9,10 @@ from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Role, Tally
-from qvrp.search.node.smoothing import Smoother
 from qvrp.search.node.pricers import exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.node.samplers import Turns
+from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.settings import Settings
 
 _CALL_WORK = 300_000  # what the arrays of one pricing call cost to set up, at the least
@@ -150,7 +150,8 @@ def _nearly_proved(relaxation: Relaxation, share: float) -> bool:
 
 def drop_idle_columns(master: Master, per_row: int, slack: float) -> bool:
     """Once the master is ``slack`` times too large, keep the columns of least reduced cost."""
-    wanted = per_row * master.matrix.shape[1]
+    # A master with few cuts needs more for each row, or one round of pricing would fill it.
+    wanted = per_row * (master.matrix.shape[1] + min(3 * master.network.customers // 2, 150))
     if len(master.columns) <= slack * wanted or master.artificial:
         return False
     costs = master.reduced_costs()

@@ -69,7 +69,10 @@ class Cutter:
         if self._cuts.by_sampler(master, problem):
             self._capacity_value = -np.inf  # a weak round of the sampler's is no stall
             return True
-        seeds = _SEEDS[self.relaxation.node.depth > 0]
+        # The search from a seed takes longer the more routes there are.
+        seeds = int(
+            _SEEDS[self.relaxation.node.depth > 0] * np.clip(10 / (master.values.sum() + 1), 0.4, 1)
+        )
         return self._cuts.by_heuristics(master, problem, tuning.capacity_cuts_per_round, seeds) > 0
 
     def tighten(self) -> bool:

@@ -31,7 +31,7 @@ def dive(relaxation: Relaxation, columns: ColumnGenerator, tuning: Tuning) -> No
     labeler, allowance = relaxation.labeler, relaxation.labeler.allowance
     labeler.allowance = min(tuning.rollback_work, 6 * relaxation.node.pricing_work + _LEAST_WORK)
     if (pool := _promising_routes(relaxation)) is not None:
-        contents = pool_contents(relaxation, pool, (tuning.columns_per_row + 1) // 2)
+        contents = pool_contents(relaxation, pool, tuning.columns_per_row)
         top = replace(relaxation.node, pool=pool, contents=contents)
         _search(relaxation, top, columns, tuning.diving_steps)
     labeler.allowance = allowance

@@ -20,7 +20,7 @@ class Tuning:
     tailing_columns: float = 0.6  # share of the gap; a heuristic that can gain no more is done
     tailing_bound: float = 0.08  # and so is exact pricing once its bound lacks no more
     routes_per_call: int = 250
-    columns_per_row: int = 12  # the master drops idle columns past this many
+    columns_per_row: int = 6  # the master drops idle columns past this many
 
     first_neighbours: int = 8
     most_neighbours: int = 14
