@@ -1,7 +1,8 @@
-"""Keeps the customers' duals in a box around the best ones seen so far (Marsten et al., 1975).
+"""Keeps the duals near the best ones seen so far: by Marsten's box, and Wentges's smoothing in it.
 
 The master is degenerate, and its duals swing wildly. Routes priced near good duals are the ones
-that it will need in the end.
+that it will need in the end. Smoothing slows the usual convergence of a few rounds, so it begins
+only after those.
 """
 
 import math

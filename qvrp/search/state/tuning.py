@@ -1,6 +1,7 @@
 """Which devices the search uses, and how much. Tests force them on and off; users get these.
 
-Work is counted in comparisons of labels, a few nanoseconds each, and never read off a clock.
+Work is counted in comparisons of labels or sketches, a few nanoseconds each, and
+never read off a clock.
 """
 
 from dataclasses import dataclass, replace
