@@ -7,6 +7,7 @@ which tell how their distances are rounded.
 """
 
 import argparse
+import compileall
 import csv
 import sys
 import tempfile
@@ -75,6 +76,9 @@ def cases_of(paths: list[Path], folder: Path) -> list[Case]:
 
 def warm_up(solvers: list[str], before: Path | None) -> None:
     """Kernels are compiled at first use, so solve until the last of them has been needed."""
+    for checkout in filter(None, [Path(qvrp.__file__).parents[1], before]):
+        for package in ("qvrp", "backends"):  # Python may have been told to keep no bytecode
+            compileall.compile_dir(checkout / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for solver in set(solvers) - {"cpsat"}:
             for seed in count():
