@@ -82,7 +82,8 @@ def faults_on(seed: int) -> list[str]:
     """Of `bound`, and of `solve` with and without the warm start."""
     instance, demands, capacity = extreme_instance(seed)
     optimum, found = exact_optimum(instance, demands, capacity), []
-    options = Options(backend="none", lp=("highs", "glop")[seed % 2], threads=1, time_limit=60)
+    lp = ("auto", "highs", "auto", "glop")[seed % 4]
+    options = Options(backend="none", lp=lp, threads=1, time_limit=60)
     for warm in (True, False):
         result = run_solve(instance, options, Tuning(warm_start=warm))
         if result.status != ("infeasible" if optimum is None else "optimal"):
