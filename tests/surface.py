@@ -26,7 +26,7 @@ MEMBERS = {
 }
 
 # A default that decides nothing but speed may change. The call that spells it out must still work.
-FORMER_DEFAULTS = {"lp": ("glop", "highs")}
+FORMER_DEFAULTS = {"lp": ("glop", "highs"), "memory_limit": (1024,)}
 
 
 def names():
@@ -53,7 +53,7 @@ def _callable(path, thing):
             bare = parameter.replace(annotation=parameter.empty)
             yield f"{path}({bare})" + (f" at {place}" if positional else "")
             for former in FORMER_DEFAULTS.get(parameter.name, ()):
-                if former in get_args(parameter.annotation):
+                if {former, type(former)} & set(get_args(parameter.annotation)):
                     yield f"{path}({bare.replace(default=former)})"
 
 

@@ -136,7 +136,13 @@ def add_penalty_argument(add: Callable[..., object]) -> None:
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
     add("--time-limit", type=positive_number, metavar="S", help="stop after S seconds")
-    add("--memory-limit", type=whole_number(1), metavar="MB", help="for labels (default: 1024)")
+    add(
+        "--memory-limit",
+        type=whole_number(1),
+        metavar="MB",
+        help="for the labels of all threads and processes (default: half of the machine's "
+        "memory; in compare, 1024)",
+    )
     add("--exact-pricer", choices=("labeling", "cpsat"), help="default: labeling")
     add("--lp", choices=("auto", "glop", "highs"), help="solver of the master LP (default: auto)")
     add("--seed", type=whole_number(0), metavar="N", help="repeats a run (default: 0)")

@@ -47,7 +47,7 @@ def enumerate_routes(
     )
     graph = build_graphs(problem, exact).forward
     path_bytes = _PATH_BYTES + 8 * (len(graph.memory.sticky) + len(graph.others.start))
-    most_paths = min(most_paths, labeler.bytes // (_COPIES * path_bytes))
+    most_paths = min(most_paths, labeler.spare // (_COPIES * path_bytes))
     limits = labeler.limits(graph, gap)
     shares = _exits(graph, costs, labeler.threads)
 

@@ -50,7 +50,16 @@ class Labeler:
 
     def release(self) -> None:
         """Give the labels' memory back."""
-        self.stores = LabelStore(self.bytes), LabelStore(self.bytes)
+        self.stores = LabelStore(self.bytes, self.threads), LabelStore(self.bytes, self.threads)
+
+    @property
+    def spare(self) -> int:
+        """The bytes that the labels leave to other work, until the next search."""
+        return max(self.bytes // 3, self.bytes - sum(store.held for store in self.stores))
+
+    def helper(self) -> "Labeler":
+        """One for each thread, to work beside this one within its limit."""
+        return Labeler(self.stop, max(1, self.spare // self.threads >> 20))
 
     def limits(
         self,

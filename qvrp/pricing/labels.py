@@ -20,17 +20,24 @@ _STORES = 3  # one for each direction, and one more while they widen
 class LabelStore:
     """One search after another uses the same buffers, since fresh memory is slow to touch."""
 
-    def __init__(self, budget: int) -> None:
-        self._budget = budget // _STORES
+    def __init__(self, budget: int, threads: int = 1) -> None:
+        self._budget, self._rooms = budget // _STORES, max(2, threads)
         self._buffers: dict[tuple[str, int], np.ndarray] = {}
         self._slots = _FIRST_SLOTS
         self.filled = 0  # buckets
         self.labels: Labels
         self._candidates: list[Candidates] = []
 
+    @property
+    def held(self) -> int:
+        """In bytes. Threads' rooms count by their share, whether or not they were needed."""
+        own = sum(buffer.nbytes for (_, thread), buffer in self._buffers.items() if thread < 0)
+        return own and own + own * self._rooms * _CANDIDATES // len(self.labels.blocks)
+
     def begin(self, graph: Graph) -> None:
         """Nothing but the empty path at the depot."""
-        self._slots = self._affordable(graph, self._slots, least=1)
+        if (slots := self._affordable(graph, self._slots, least=1)) < self._slots:
+            self._slots, self._buffers = slots, {}
         self.filled, self.labels = 0, self._empty(graph, self._legend(graph.memory))
         labels = self.labels
         labels.sketches[0, 0] = labels.chunk_least[0, 0] = 0
@@ -41,8 +48,8 @@ class LabelStore:
 
     def widen(self, graph: Graph) -> None:
         """More slots, and the labels as they were before the unfinished bucket was begun."""
-        old, self._buffers = self.labels, {}
         self._slots = self._affordable(graph, 2 * self._slots, self._slots + 1)
+        old, self._buffers = self.labels, {}
         labels = self._empty(graph, old.legend)
         for field in Labels._fields[:-1]:
             narrow = getattr(old, field)
@@ -74,9 +81,8 @@ class LabelStore:
 
     def _affordable(self, graph: Graph, slots: int, least: int) -> int:
         label_bytes = _LABEL_BYTES + 8 * (len(graph.memory.sticky) + len(graph.others.start))
-        slots = min(
-            slots, self._budget // (label_bytes * (len(graph.arcs.first) + 2 * _CANDIDATES))
-        )
+        places = len(graph.arcs.first) + self._rooms * _CANDIDATES
+        slots = min(slots, self._budget // (label_bytes * places))
         if slots < least:
             raise TooHard
         return slots

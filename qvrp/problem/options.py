@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from qvrp.problem.frozen import explain
 from qvrp.runtime.errors import InputError
+from qvrp.runtime.machine import label_megabytes
 
 
 class Options(BaseModel):
@@ -25,7 +26,7 @@ class Options(BaseModel):
     lp: Literal["auto", "glop", "highs"] = "auto"
     seed: int = Field(default=0, ge=0)
     time_limit: float | None = Field(default=None, gt=0, allow_inf_nan=False)
-    memory_limit: int = Field(default=1024, ge=1, description="megabytes for labels")
+    memory_limit: int = Field(default_factory=label_megabytes, ge=1, description="megabytes")
     heuristics: Literal["on", "off"] = "on"
     threads: int | None = Field(default=None, ge=1, le=1024)
     checkpoint: Path | None = None
@@ -35,6 +36,8 @@ class Options(BaseModel):
     cuts: Literal["none", "capacity"] = "none"
 
     def __init__(self, /, **fields: Any) -> None:
+        if fields.get("memory_limit", 0) is None:
+            del fields["memory_limit"]
         try:
             super().__init__(**fields)
         except ValidationError as error:

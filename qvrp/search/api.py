@@ -36,7 +36,7 @@ def solve(
     lp: Literal["auto", "glop", "highs"] = "auto",
     seed: int = 0,
     time_limit: float | None = None,
-    memory_limit: int = 1024,
+    memory_limit: int | None = None,
     root_only: bool = False,
     initial: "Routes | None" = None,
     on_progress: OnProgress = None,
@@ -50,8 +50,8 @@ def solve(
     """Find optimal routes by branch-price-and-cut, or the best routes and bound within the limits.
 
     A back end is a config string or any ``dimod.Sampler``. ``time_limit`` is in seconds and
-    ``memory_limit`` in megabytes of labels. ``on_progress`` is called from another thread.
-    At any stop, a ``certificate`` is written that ``verify`` can check.
+    ``memory_limit`` in megabytes of labels, by default half of the machine's. ``on_progress`` is
+    called from another thread. At any stop, a ``certificate`` is written that ``verify`` can check.
     Ctrl-C raises ``Interrupted``, which carries the result so far.
     """
     return run_solve(instance, _options(locals()), Tuning(), initial, on_progress)
@@ -70,7 +70,7 @@ def bound(
     lp: Literal["auto", "glop", "highs"] = "auto",
     seed: int = 0,
     time_limit: float | None = None,
-    memory_limit: int = 1024,
+    memory_limit: int | None = None,
     cuts: Literal["none", "capacity"] = "none",
     on_progress: OnProgress = None,
 ) -> BoundResult:

@@ -135,7 +135,7 @@ class Solving(ExitStack):
         solves its first nodes here meanwhile."""
         settings, least = self.run.settings, self.run.settings.tuning.parallel_from_work
         is_large = self._work >= settings.tuning.small_proof * least
-        if self._crew is None and is_large and settings.threads > 1:
+        if self._crew is None and is_large and settings.workers > 1:
             self._start_crew()
             self._ready_at = self._work + least
         ready = self._crew and self._crew[0].size and self._work >= self._ready_at
@@ -145,8 +145,10 @@ class Solving(ExitStack):
         from qvrp.search.tree.crews import ClusterCrew, LocalCrew
         from qvrp.search.tree.worker import packed
 
-        settings, crew = self.run.settings, None
+        settings = self.run.settings
         if (address := settings.options.cluster) is not None:
             crew = ClusterCrew(address, self.run.stop, settings.options.time_limit)
-        self._crew = crew or LocalCrew(settings.threads), packed(settings)
+            self._crew = crew, packed(settings, sharers=1)
+        else:
+            self._crew = LocalCrew(settings.workers), packed(settings, settings.workers)
         self.callback(self._crew[0].close)

@@ -1,9 +1,10 @@
 """A node of the tree."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qvrp.master.restricted import Contents
 from qvrp.master.rows import Kind, Rows
@@ -12,6 +13,25 @@ from qvrp.problem.columns import Columns
 from qvrp.search.node.steps import Step
 
 LOW, HIGH = "l", "h"
+
+
+class Levels(NamedTuple):
+    """Arc fixing's lowest levels [direction, tail, head], of which few are finite."""
+
+    nodes: int
+    finite: NDArray[np.uint8]  # a bit for each
+    values: Floats
+
+    @classmethod
+    def of(cls, lowest: Floats) -> Self:
+        finite = lowest < np.inf
+        return cls(lowest.shape[1], np.packbits(finite), lowest[finite])
+
+    def spread(self) -> Floats:
+        lowest = np.full(2 * self.nodes**2, np.inf)
+        finite = np.unpackbits(self.finite, count=len(lowest)).view(np.bool_)
+        lowest[np.flatnonzero(finite)] = self.values
+        return lowest.reshape(2, self.nodes, self.nodes)
 
 
 @dataclass
@@ -25,7 +45,7 @@ class Node:
     bound: float = 0.0
     depth: int = 0
     strict: bool = True  # or else routes may pass the limits of the resources that do not bind
-    lowest: Floats | None = None  # [type, direction, tail, head], from arc fixing
+    lowest: dict[int, Levels] = field(default_factory=dict)  # by type, once arcs were fixed
     pool: Columns | None = None  # once enumerated, every route that can still matter
     fixing_gap: float = np.inf  # the gap at the last arc fixing
     enumeration_gap: float = np.inf  # enumeration is next tried under this gap
@@ -36,6 +56,11 @@ class Node:
 
     def described_steps(self) -> list[dict[str, Any]]:
         return [step.described(len(self.allowed)) for step in self.steps]
+
+    def raise_levels(self, vehicle: int, lowest: Floats) -> None:
+        if vehicle in self.lowest:
+            lowest = np.maximum(lowest, self.lowest[vehicle].spread())
+        self.lowest = self.lowest | {vehicle: Levels.of(lowest)}
 
     def child(self, decision: Rows) -> Self:
         contents = self.contents._replace(rows=Rows.stack([self.contents.rows, decision]))

@@ -115,9 +115,7 @@ def _restrict(relaxation: Relaxation, vehicle: int, fixing: Fixing) -> None:
     """A certificate shows whole arcs only, since levels depend on how labels are laid out."""
     node = relaxation.node
     if not relaxation.tuning.certified:
-        shape = (len(node.allowed), *fixing.lowest.shape)
-        node.lowest = np.full(shape, -np.inf) if node.lowest is None else node.lowest.copy()
-        node.lowest[vehicle] = np.maximum(node.lowest[vehicle], fixing.lowest)
+        node.raise_levels(vehicle, fixing.lowest)
     node.allowed = node.allowed.copy()
     node.allowed[vehicle] &= fixing.useful
 

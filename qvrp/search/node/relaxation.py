@@ -70,11 +70,7 @@ class Relaxation:
 
     def of(self, node: Node, alone: bool = False) -> "Relaxation":
         """That of another node. One that is ``alone`` can be worked on in another thread."""
-        tools, megabytes = self._tools, self._settings.options.memory_limit
-        if alone:
-            tools = tools._replace(
-                labeler=Labeler(tools.stop, -(-megabytes // self.labeler.threads))
-            )
+        tools = self._tools._replace(labeler=self.labeler.helper()) if alone else self._tools
         return Relaxation(node, self._settings, self._proof, tools)
 
     def new_master(self, contents: Contents) -> Master:
@@ -134,7 +130,7 @@ class Relaxation:
 
     def space(self, vehicle: int) -> Space:
         node, resources = self.node, self._settings.resources(vehicle)
-        lowest = None if node.lowest is None else node.lowest[vehicle]
+        lowest = node.lowest[vehicle].spread() if vehicle in node.lowest else None
         strict = node.strict or resources.others_bind
         return Space(resources, node.neighbours, lowest, strict, float(node.middles[vehicle]))
 

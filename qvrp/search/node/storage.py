@@ -15,8 +15,11 @@ _PARTS: dict[str, Any] = {"rows": Rows, "columns": Columns, "basis": Basis, "poo
 
 
 def to_arrays(node: Node) -> dict[str, Any]:
-    """What is None is left out, and so are the steps, which the dossier keeps."""
-    named = vars(node) | node.contents._asdict()
+    """What is None is left out, and so are the steps, which the dossier keeps.
+
+    So is what arc fixing knows of levels, which depend on how a release lays out its labels.
+    """
+    named = vars(node) | node.contents._asdict() | {"lowest": None, "fixing_gap": np.inf}
     for name in _PARTS:
         if (part := named.pop(name)) is not None:
             named |= {f"{name}.{field}": getattr(part, field) for field in _fields(type(part))}

@@ -68,3 +68,8 @@ class Settings:
     @cached_property
     def threads(self) -> int:
         return self.options.threads or usable_cores()
+
+    @property
+    def workers(self) -> int:
+        """How many processes share the memory limit in the tree."""
+        return min(self.threads, self.options.memory_limit // self.tuning.worker_megabytes)

@@ -172,11 +172,12 @@ class Tuning:
 
     parallel_from_work: int = 25_000_000  # about what processes take to start
     small_proof: int = 8  # times that; a proof with less work does without them
+    worker_megabytes: int = 64  # at least; with less, most nodes would be handed back
     backlog: int = 3  # jobs for each worker, so that one long node does not idle the others
 
     sampler_rounds: int = 20  # granted at the start
     sampler_share: float = 0.03  # of all later rounds
-    home_turn: int = 25  # one node in so many stays at home, if a sampler is there to take part
+    home_turn: int = 25  # for each worker; one node in so many stays at home, for the sampler
 
     # The whole search
 

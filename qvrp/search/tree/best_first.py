@@ -1,7 +1,8 @@
 """Best-first search of the tree, with its nodes side by side once it is large enough.
 
 Outcomes are taken in the order in which their jobs were sent, so a run does not depend on which
-worker is quicker.
+worker is quicker. Workers share the memory limit, so a node is solved here, with all of it, only
+while none is away.
 """
 
 import math
@@ -9,7 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from qvrp.runtime.stop import Stop
+from qvrp.runtime.stop import Stop, TooHard
 from qvrp.search.node.data import Node
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.primal.improver import Improver
@@ -49,8 +50,10 @@ class Tree:
             room = len(self._away) < tuning.backlog * hired[0].size if hired else not self._away
             if room and (node := frontier.take(proof.cutoff)) is not None:
                 proof.nodes += 1
-                sampled = self._solver.columns.sampler and proof.nodes % tuning.home_turn == 0
-                if hired and not sampled:
+                sampler = self._solver.columns.sampler
+                if hired and not (
+                    sampler and proof.nodes % (tuning.home_turn * hired[0].size) == 0
+                ):
                     self._send(node, *hired)
                 else:
                     self._solve_here(node)
@@ -61,6 +64,8 @@ class Tree:
 
     def _solve_here(self, node: Node) -> None:
         frontier, proof = self._frontier, self._proof
+        while self._away:
+            self._receive(*self._away.popleft())
         proof.bound_elsewhere, proof.open_nodes = frontier.least_bound(node), len(frontier) - 1
         children = solve_node(node, self._solver, self._improver, frontier.pseudo_costs)
         frontier.replace(node, children, node.described_steps())
@@ -76,7 +81,7 @@ class Tree:
 
     def _receive(self, node: Node, pending: "Pending", workers: int) -> None:
         outcome = pending(self._stop)
-        if outcome is None:
+        if outcome is None or isinstance(outcome, TooHard | MemoryError):
             return self._solve_here(node)
         if isinstance(outcome, Exception):
             raise outcome

@@ -1,7 +1,6 @@
 """Keeps a proof in a file as it goes, and takes it up from there."""
 
 import logging
-import math
 import os
 import threading
 import time
@@ -96,11 +95,9 @@ class Keeper:
             if self._closed:
                 return
             self._closed, state = last, self._last
-            # Arc fixing's levels depend on how a release lays out its labels, so they stay out.
-            nodes = [replace(node, lowest=None, fixing_gap=math.inf) for node in state.nodes]
-            state = state._replace(nodes=nodes, rates=state.rates.copy())
+            state = state._replace(rates=state.rates.copy())
             if state.dossier is not None:
-                state = state._replace(dossier=state.dossier.with_open(nodes))
+                state = state._replace(dossier=state.dossier.with_open(state.nodes))
             try:
                 write_checkpoint(self._path, self._digest, state)
             except InputError as error:  # a full disk must not end a long proof

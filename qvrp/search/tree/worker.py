@@ -43,10 +43,16 @@ class Outcome(NamedTuple):
     steps: list[dict[str, Any]]  # for a certificate
 
 
-def packed(settings: Settings) -> bytes:
-    """For one thread and no back end: samplers, and their caps and accounts, stay at home."""
+def packed(settings: Settings, sharers: int) -> bytes:
+    """For one thread, a share of the memory and no back end: samplers, and their caps and
+    accounts, stay at home."""
     backends = dict.fromkeys(name for name in vars(settings.options) if name.endswith("_backend"))
-    options = settings.options.model_copy(update=backends | {"backend": "none", "threads": 1})
+    own = {
+        "backend": "none",
+        "threads": 1,
+        "memory_limit": settings.options.memory_limit // sharers,
+    }
+    options = settings.options.model_copy(update=backends | own)
     return pickle.dumps(replace(settings, options=options))
 
 

@@ -1,6 +1,7 @@
 """The tree on several processes and on Dask: the same optimum, whoever gets killed on the way."""
 
 import os
+import pickle
 import signal
 from functools import cache
 
@@ -9,9 +10,10 @@ import pytest
 
 import qvrp
 from qvrp.problem.options import Options
+from qvrp.runtime.stop import TooHard
 from qvrp.search.api import run_solve
 from qvrp.search.state.tuning import Tuning
-from qvrp.search.tree import crews
+from qvrp.search.tree import best_first, crews
 from tests.oracles import plane_instance
 from tests.processes import dask_cluster
 from tests.rich import rich_instance, rich_optimum
@@ -74,6 +76,32 @@ def test_the_node_of_a_killed_process_is_solved_again(monkeypatch, caplog):
     result = solve()
     assert (result.status, result.cost) == ("optimal", optimum())
     assert "solved again" in caplog.text
+
+
+def test_workers_share_the_memory_limit_and_hand_back_what_does_not_fit(monkeypatch):
+    """The fifth and the sixth job come back undone, and are solved here once no other is away."""
+    submit, solve_node, limits, away, here = (
+        crews.LocalCrew.submit,
+        best_first.solve_node,
+        [],
+        [],
+        [],
+    )
+
+    def cramped(self, job):
+        limits.append(pickle.loads(job.settings).options.memory_limit)
+        pending = (lambda _: TooHard()) if len(limits) in (5, 6) else submit(self, job)
+        away.append(job)
+        return lambda stop: away.pop(0) and pending(stop)
+
+    monkeypatch.setattr(crews.LocalCrew, "submit", cramped)
+    monkeypatch.setattr(
+        best_first, "solve_node", lambda *given: here.append(len(away)) or solve_node(*given)
+    )
+    result = solve(threads=8, memory_limit=150)
+    assert (result.status, result.cost, result.stopped) == ("optimal", optimum(), None)
+    assert set(limits) == {75} and not any(here)
+    assert len(here) + len(limits) == result.nodes + 2
 
 
 def test_a_cluster_survives_the_loss_of_a_worker_and_leaves_the_sampler_at_home(
