@@ -4,7 +4,7 @@ import abc
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -16,34 +16,11 @@ from qvrp_backends.errors import CapReachedError, Stopped, TooLargeError
 from qvrp_backends.hints import Hints
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, no_samples, to_sampleset
+from qvrp_backends.request import Request
 
 DEFAULT_READS = 100
 
 _log = logging.getLogger("qvrp.backends")
-
-
-@dataclass(frozen=True)
-class Request:
-    """What one batch call asks for. All its randomness comes from ``rng``.
-
-    ``hints`` has an entry for each model that comes with the request. A local back end runs
-    ``clock`` while it draws shots, and may add to the ``info`` of the sample set.
-    """
-
-    reads: int
-    rng: np.random.Generator
-    stop: Callable[[], bool]
-    hints: Sequence[Hints] = ()
-    clock: Clock = field(default_factory=Clock)
-    info: dict[str, Any] = field(default_factory=dict)
-
-    def seed(self) -> int:
-        """A fresh seed in the range that every vendor's sampler accepts."""
-        return int(self.rng.integers(1, 2**31 - 1))
-
-    def check_stop(self) -> None:
-        if self.stop():
-            raise Stopped
 
 
 @contextmanager

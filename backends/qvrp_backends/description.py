@@ -5,12 +5,12 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from qvrp_backends.classical import CLASSICAL_VARIABLES
 from qvrp_backends.errors import SpecError
 from qvrp_backends.spec import Spec
 
 Kind = Literal["classical", "simulated", "hardware"]
 
-CLASSICAL_VARIABLES = 32
 DEFAULT_MAX_JOBS = 50
 DEFAULT_MAX_SECONDS = 10.0
 

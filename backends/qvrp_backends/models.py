@@ -1,11 +1,13 @@
 """From dimod's models to plain arrays, and from rows of bits back to dimod's sample sets."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import dimod
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import dimod
 
 Bits = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -21,12 +23,23 @@ class Ising:
     couplings: Floats
 
     @classmethod
-    def of(cls, bqm: dimod.BinaryQuadraticModel) -> Self:
+    def of(cls, bqm: "dimod.BinaryQuadraticModel") -> Self:
         linear, (first, second, quadratic), *_ = bqm.to_numpy_vectors(sort_labels=False)
+        return cls._of_terms(linear, first, second, quadratic, bqm.vartype.name == "BINARY")
+
+    @classmethod
+    def of_dense(cls, linear: Floats, pairs: Floats) -> Self:
+        """Of the energy ``linear @ x + x @ pairs @ x``, with its couplings in dimod's order."""
+        both = np.tril(pairs + pairs.T, -1)
+        first, second = np.nonzero(both)
+        return cls._of_terms(linear + pairs.diagonal(), first, second, both[first, second], True)
+
+    @classmethod
+    def _of_terms(cls, linear: Any, first: Any, second: Any, quadratic: Any, binary: bool) -> Self:
         fields, couplings = np.array(linear, np.float64), np.array(quadratic, np.float64)
         used = couplings != 0
         first, second, couplings = first[used], second[used], couplings[used]
-        if bqm.vartype is dimod.BINARY:
+        if binary:
             fields, couplings = fields / 2, couplings / 4
             np.add.at(fields, first, couplings)
             np.add.at(fields, second, couplings)
@@ -56,23 +69,27 @@ class Ising:
         pairs = spins[:, self.first] * spins[:, self.second]
         return np.asarray(spins @ self.fields + pairs @ self.couplings)
 
-    def to_bqm(self) -> dimod.BinaryQuadraticModel:
+    def to_bqm(self) -> "dimod.BinaryQuadraticModel":
+        import dimod
+
         quadratic = (self.first, self.second, self.couplings)
         return dimod.BinaryQuadraticModel.from_numpy_vectors(
             self.fields, quadratic, 0.0, dimod.SPIN
         )
 
 
-def bits_of(samples: dimod.SampleSet, variables: Any) -> Bits:
+def bits_of(samples: "dimod.SampleSet", variables: Any) -> Bits:
     """The rows of a sample set, with the columns in the order of ``variables``."""
     columns = [samples.variables.index(variable) for variable in variables]
     return np.asarray(samples.record.sample[:, columns] > 0)
 
 
 def to_sampleset(
-    bqm: dimod.BinaryQuadraticModel, bits: ArrayLike, **vectors: Any
-) -> dimod.SampleSet:
+    bqm: "dimod.BinaryQuadraticModel", bits: ArrayLike, **vectors: Any
+) -> "dimod.SampleSet":
     """Label rows of bits in the model's order and vartype, and score them with the model itself."""
+    import dimod
+
     values = np.array(bits, np.int8)
     if bqm.vartype is dimod.SPIN:
         values = 2 * values - 1
@@ -84,5 +101,5 @@ def to_sampleset(
     return samples
 
 
-def no_samples(bqm: dimod.BinaryQuadraticModel) -> dimod.SampleSet:
+def no_samples(bqm: "dimod.BinaryQuadraticModel") -> "dimod.SampleSet":
     return to_sampleset(bqm, np.zeros((0, bqm.num_variables)))

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import Backend, Request, keeping_paid_samples
+from qvrp_backends.backend import Backend, keeping_paid_samples
 from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Settings
 from qvrp_backends.errors import DeviceError, SpecError
 from qvrp_backends.foreign.clients import watch_clients
@@ -28,6 +28,7 @@ from qvrp_backends.foreign.sessions import Tab
 from qvrp_backends.hints import Hints
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
 from qvrp_backends.remote import explain, in_background, result_within, without_tokens
+from qvrp_backends.request import Request
 
 # dimod's exhaustive solver lists all 2^n states.
 _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED = 20, 10

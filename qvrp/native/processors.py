@@ -62,7 +62,9 @@ def target_machine(processor: Processor) -> Any:
 def link(symbol: str, code: bytes) -> int:
     """The address of a function in an object file."""
     llvm = _llvm()
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine(portable()[-1]))
+    empty = llvm.parse_assembly("")
+    engine = llvm.create_mcjit_compiler(empty, target_machine(portable()[-1]))
+    engine.remove_module(empty)  # compiling even that would take longer than all the rest
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)

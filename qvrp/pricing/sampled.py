@@ -22,7 +22,7 @@ from qvrp.runtime.tally import Tally
 
 if TYPE_CHECKING:
     from qvrp.problem.options import Options
-    from qvrp_backends import Backend
+    from qvrp.runtime.backend_access import Sampler
 
 # Fruitless QUBOs before the sampler gives up.
 _PATIENCE_PER_CUSTOMER, _MOST_PATIENCE = 8, 504
@@ -35,7 +35,7 @@ class SampledPricer:
     """`auto` means `moves` at the size that the back end prefers. It never proves a floor."""
 
     def __init__(
-        self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
+        self, backend: "Sampler", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
         self._sampling = Sampling(backend, "pricing", options, tally, stop, thrifty=thrifty)
         self._model = "moves" if options.pricing_model == "auto" else options.pricing_model

@@ -43,6 +43,13 @@ class Options(BaseModel):
         except ValidationError as error:
             raise InputError(explain(error)) from None
 
+    @property
+    def samples_by_default(self) -> bool:
+        """Whether nothing is asked of the sampler but its default part, which must cost little."""
+        own = self.pricing_backend, self.separation_backend, self.selection_backend
+        asked = self.backend, self.pricing_model, self.separation_model, self.heuristics
+        return all(spec is None for spec in own) and asked == ("neal", "auto", "auto", "on")
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.root_only and (self.checkpoint or self.cluster):

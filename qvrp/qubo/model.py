@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,19 @@ PENALTY_MARGIN = 0.01
 PENALTY_FLOOR = 0.25
 
 
+class Terms(NamedTuple):
+    """The energy ``offset + linear @ x + x @ pairs @ x``."""
+
+    linear: Floats
+    pairs: Floats
+    offset: float
+
+    @classmethod
+    def of_form(cls, form: Floats) -> "Terms":
+        """Of a quadratic form in ``(1, *x)``."""
+        return cls(form[0, 1:] + form[1:, 0], form[1:, 1:], form[0, 0])
+
+
 class Qubo(ABC, Generic[Answer, Answers]):
     """One subproblem as a binary quadratic model.
 
@@ -46,7 +59,11 @@ class Qubo(ABC, Generic[Answer, Answers]):
     - no other row has as little energy as the best feasible encoding.
     """
 
-    bqm: "dimod.BinaryQuadraticModel"
+    terms: Terms  # a model gives either these or its ``bqm``
+
+    @cached_property
+    def bqm(self) -> "dimod.BinaryQuadraticModel":
+        return dense_bqm(*self.terms)
 
     @abstractmethod
     def decode(self, bits: Bools) -> Answers:
@@ -202,4 +219,4 @@ def dense_bqm(linear: Floats, pairs: Floats, offset: float = 0.0) -> "dimod.Bina
 
 def form_bqm(form: Floats) -> "dimod.BinaryQuadraticModel":
     """The same for a quadratic form in ``(1, *x)``."""
-    return dense_bqm(form[0, 1:] + form[1:, 0], form[1:, 1:], form[0, 0])
+    return dense_bqm(*Terms.of_form(form))

@@ -12,10 +12,11 @@ from qvrp.runtime.errors import InputError
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Tally
 from qvrp_backends import CapReachedError
+from qvrp_backends.classical.bare import BareNeal
 
 if TYPE_CHECKING:
     from qvrp.problem.options import Options
-    from qvrp_backends import Backend
+    from qvrp.runtime.backend_access import Sampler
 
 Answers = TypeVar("Answers")
 Model = TypeVar("Model", bound=Qubo[Any, Any])
@@ -41,7 +42,7 @@ class Sampling:
 
     def __init__(
         self,
-        backend: "Backend",
+        backend: "Sampler",
         task: str,
         options: "Options",
         tally: Tally,
@@ -101,7 +102,7 @@ class Sampling:
             for qubo in qubos:
                 if not self.active:
                     return []
-                if qubo.bqm.num_variables:
+                if self._size(qubo):
                     batch.append(qubo)
         except InputError as error:  # cuts can make a forced model outgrow its limit
             self._drop(str(error))
@@ -109,18 +110,7 @@ class Sampling:
         if not batch:
             return []
         try:
-            samplesets = self.backend.sample_batch(
-                [qubo.bqm for qubo in batch],
-                seed=self.seed(),
-                num_reads=self._reads(whole),
-                stop=self._stop,
-                hints=[qubo.hints() for qubo in batch],
-            )
-            drawn = [
-                (qubo, read_bits(samples, qubo.bqm.variables))
-                for qubo, samples in zip(batch, samplesets, strict=True)
-            ]
-            count = sum(int(samples.record["num_occurrences"].sum()) for samples in samplesets)
+            bits, count = self._sample(batch, self._reads(whole))
         except CapReachedError as error:
             self._drop(str(error))
             return []
@@ -129,9 +119,26 @@ class Sampling:
             return []
         self._tally.sampler_calls += len(batch)
         self._tally.samples += count
-        largest = max(qubo.bqm.num_variables for qubo in batch)
-        self._tally.max_variables = max(self._tally.max_variables, largest)
-        return drawn
+        self._tally.max_variables = max(self._tally.max_variables, *map(self._size, batch))
+        return list(zip(batch, bits, strict=True))
+
+    def _size(self, qubo: Qubo[Any, Any]) -> int:
+        bare = isinstance(self.backend, BareNeal)
+        return len(qubo.terms.linear if bare else qubo.bqm.variables)
+
+    def _sample(self, batch: list[Model], reads: int) -> tuple[list[Bools], int]:
+        """The samples of each QUBO, and the count of all with their repeats."""
+        if isinstance(self.backend, BareNeal):
+            terms = [qubo.terms[:2] for qubo in batch]
+            bits = self.backend.sample_dense(terms, self.seed(), reads, self._stop)
+            return bits, sum(map(len, bits))
+        bqms, hints = [qubo.bqm for qubo in batch], [qubo.hints() for qubo in batch]
+        samplesets = self.backend.sample_batch(
+            bqms, seed=self.seed(), num_reads=reads, stop=self._stop, hints=hints
+        )
+        pairs = zip(bqms, samplesets, strict=True)
+        bits = [read_bits(samples, bqm.variables) for bqm, samples in pairs]
+        return bits, sum(int(samples.record["num_occurrences"].sum()) for samples in samplesets)
 
     def _reads(self, whole: bool) -> int:
         if self._thrifty:

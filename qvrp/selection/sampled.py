@@ -7,13 +7,12 @@ import numpy as np
 from qvrp.problem import SelectionProblem
 from qvrp.problem.selection import Choice
 from qvrp.qubo.sampling import Sampling
-from qvrp.qubo.selection.partition import Partition
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Tally
 
 if TYPE_CHECKING:
     from qvrp.problem.options import Options
-    from qvrp_backends import Backend
+    from qvrp.runtime.backend_access import Sampler
 
 _PATIENCE = 24  # QUBOs of a call
 
@@ -26,12 +25,14 @@ class SampledSelector:
     """
 
     def __init__(
-        self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
+        self, backend: "Sampler", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
         self._sampling = Sampling(backend, "selection", options, tally, stop, thrifty=thrifty)
         tally.model = "partition"
 
     def select(self, problem: SelectionProblem) -> Choice | None:
+        from qvrp.qubo.selection.partition import Partition  # many a solve never gets here
+
         sampling, variables = self._sampling, self._sampling.backend.preferred_variables
         found: dict[Choice, tuple[float, ...]] = {}
         known = {problem.known: _shortfall(problem, problem.known)} if problem.known else {}

@@ -14,7 +14,7 @@ from qvrp.runtime.tally import Tally
 
 if TYPE_CHECKING:
     from qvrp.problem.options import Options
-    from qvrp_backends import Backend
+    from qvrp.runtime.backend_access import Sampler
 
 _PATIENCE = 56  # fruitless QUBOs before the sampler gives up
 
@@ -26,7 +26,7 @@ class SampledSeparator:
     """
 
     def __init__(
-        self, backend: "Backend", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
+        self, backend: "Sampler", options: "Options", tally: Tally, stop: Stop, *, thrifty: bool
     ) -> None:
         self._sampling = Sampling(backend, "separation", options, tally, stop, thrifty=thrifty)
         self._model = "rounded" if options.separation_model == "auto" else options.separation_model

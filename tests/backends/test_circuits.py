@@ -12,7 +12,6 @@ from scipy.linalg import expm
 from scipy.stats import chi2
 
 from qvrp_backends import Hints, TooLargeError
-from qvrp_backends.backend import Request
 from qvrp_backends.dice import Dice
 from qvrp_backends.models import Ising
 from qvrp_backends.qaoa.angles import starting_angles
@@ -23,6 +22,7 @@ from qvrp_backends.qaoa.diagonal import in_diagonals
 from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.subspace import exact_shots
 from qvrp_backends.qaoa.swaps import circuit_on_a_line
+from qvrp_backends.request import Request
 from tests.backends.models import all_energies, all_states, counts, random_model
 
 X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])

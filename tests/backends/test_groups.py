@@ -8,10 +8,10 @@ import pytest
 from scipy.linalg import expm
 
 from qvrp_backends import Hints, describe
-from qvrp_backends.backend import Request
 from qvrp_backends.classical.annealing import path_integral
 from qvrp_backends.knobs import free_options, with_options
 from qvrp_backends.models import Ising
+from qvrp_backends.request import Request
 from tests.backends.models import all_energies, all_states, counts, random_model, sum_of_x
 
 GROUPS = ((7, 0, 3), (1, 8, 4, 9), (5,))

@@ -118,7 +118,7 @@ def test_help_and_neal_import_no_vendor_sdk(examples):
 import sys
 from qvrp.cli import main
 assert main(["--help"]) == 0 and "dimod" not in sys.modules
-assert main(["solve", sys.argv[1], "-b", "neal"]) == 0 and "dwave.samplers" in sys.modules
+assert main(["solve", sys.argv[1], "-b", "sqa"]) == 0 and "dwave.samplers" in sys.modules
 print([name for name in sys.modules if name.startswith(("qiskit", "dwave.cloud", "dwave.system"))])
 """
     command = [sys.executable, "-c", program, examples / "town.vrp"]

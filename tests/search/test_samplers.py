@@ -1,10 +1,14 @@
 """Samplers inside whole runs: they may cost time, and never change an answer."""
 
+import subprocess
+import sys
+
 import dimod
 import numpy as np
 import pytest
 
 import qvrp
+import qvrp_backends
 from qvrp.pricing.sampled import SampledPricer
 from qvrp.problem.options import Options
 from qvrp.search.api import run_solve
@@ -12,6 +16,7 @@ from qvrp.search.state.tuning import Tuning
 from tests.oracles import plain_reduced_cost, random_instance
 from tests.qubo.test_sampling import Scripted, drawn
 from tests.search.test_exactness import BARE, CUTTING, agree
+from tests.surface import EXAMPLE
 
 
 def vandal(bqm):
@@ -103,7 +108,34 @@ def test_a_seed_repeats_a_solve_and_its_budget_is_counted_in_calls():
     pricing, tuning = first.pricing, Tuning()
     rounds = pricing.sampler_rounds + pricing.heuristic_calls + pricing.exact_calls
     assert pricing.sampler_columns > 0
-    assert pricing.sampler_calls <= tuning.sampler_rounds + tuning.sampler_share * rounds
+    assert pricing.sampler_calls <= tuning.default_sampler_rounds + tuning.sampler_share * rounds
+
+
+def test_the_default_samples_what_a_started_neal_does_in_as_many_turns():
+    tuning = Tuning(**BARE | {"capacity_cuts": True}, default_sampler_rounds=Tuning.sampler_rounds)
+    default, started = (
+        run_solve(plane(12, 1), Options(backend=backend, threads=1), tuning)
+        for backend in ("neal", qvrp_backends.get("neal"))
+    )
+    assert (default.backend, default.routes) == (started.backend, started.routes)
+    assert counts(default) == counts(started) and default.pricing.sampler_columns
+    assert default.selection.samples == started.selection.samples > 0
+    clock = {"device_seconds": None}
+    assert default.pricing.device | clock == started.pricing.device | clock
+
+
+def test_the_default_samples_without_dimod_and_leaves_ocean_whole():
+    program = """
+import sys, qvrp
+result = qvrp.solve(qvrp.read(sys.argv[1]))
+assert result.pricing.samples and result.pricing.sampler_failure is None
+assert not [name for name in sys.modules if name.startswith(("dimod", "dwave.samplers"))]
+import dwave.samplers
+from qvrp_backends.classical.metropolis import routine
+assert dwave.samplers.sa.simulated_annealing.simulated_annealing is routine()
+assert dwave.samplers.SimulatedAnnealingSampler().sample_qubo({(0, 0): -1}).first.energy == -1
+"""
+    subprocess.run([sys.executable, "-c", program, EXAMPLE], check=True)
 
 
 @pytest.mark.parametrize("model", ["auto", "fractional"])
@@ -136,7 +168,7 @@ def test_without_heuristics_the_sampler_alone_proposes():
 @pytest.mark.parametrize("root_only", [False, True])
 def test_a_selection_back_end_of_its_own_proposes_incumbents(root_only):
     options = Options(backend="none", selection_backend="neal", root_only=root_only)
-    results = [run_solve(plane(14, seed), options, Tuning(**BARE)) for seed in range(3)]
+    results = [run_solve(plane(12, seed), options, Tuning(**BARE)) for seed in range(3)]
     assert {result.backend for result in results} == {"none + neal"}
     assert not any(result.pricing.sampler_calls for result in results)
     assert sum(result.selection.sampler_solutions for result in results)

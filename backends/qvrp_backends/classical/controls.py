@@ -3,11 +3,12 @@
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import LocalBackend, Request
+from qvrp_backends.backend import LocalBackend
 from qvrp_backends.classical.settings import RandomSettings
 from qvrp_backends.description import Description
 from qvrp_backends.dice import Dice
 from qvrp_backends.models import Bits, Ising, bits_of
+from qvrp_backends.request import Request
 
 
 class RandomBackend(LocalBackend):

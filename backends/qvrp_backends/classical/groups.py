@@ -6,12 +6,13 @@ from functools import partial
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import LocalBackend, Request
+from qvrp_backends.backend import LocalBackend
 from qvrp_backends.classical import moves
 from qvrp_backends.classical.settings import CoolingSettings, TabuSettings
 from qvrp_backends.description import Description, Settings
 from qvrp_backends.dice import Dice
 from qvrp_backends.models import Bits, Ising
+from qvrp_backends.request import Request
 from qvrp_backends.scaling import scaled_within
 
 _SWEEPS, _HOT, _COLD = 32, 0.5, 0.02  # the temperatures are for a scaled model

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from qvrp_backends.classical import EXCITATIONS
 from qvrp_backends.description import Settings
 
 
@@ -22,7 +23,7 @@ class CoolingSettings(Settings):
 
 class AnnealingSettings(CoolingSettings):
     excitations: float = Field(
-        default=2.0,
+        default=EXCITATIONS,
         ge=0,
         description="half of the reads end warm, about this many flips from a minimum; 0: all cold",
     )

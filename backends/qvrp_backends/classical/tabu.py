@@ -4,10 +4,11 @@ import dimod
 import numpy as np
 from dwave.samplers import TabuSampler
 
-from qvrp_backends.backend import LocalBackend, Request
+from qvrp_backends.backend import LocalBackend
 from qvrp_backends.classical.settings import TabuSettings
 from qvrp_backends.description import Description
 from qvrp_backends.models import Bits, Ising, bits_of
+from qvrp_backends.request import Request
 
 _FLIPS_BETWEEN_STOP_CHECKS = 10**7
 

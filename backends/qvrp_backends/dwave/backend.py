@@ -9,12 +9,13 @@ import numpy as np
 from dwave.embedding import EmbeddedStructure, chain_breaks, unembed_sampleset
 from dwave.embedding.chain_strength import uniform_torque_compensation
 
-from qvrp_backends.backend import Backend, Request, keeping_paid_samples
+from qvrp_backends.backend import Backend, keeping_paid_samples
 from qvrp_backends.description import Description
 from qvrp_backends.dwave.embedding import Embedder, Placement
 from qvrp_backends.dwave.qpu import Chains, Qpu
 from qvrp_backends.dwave.settings import DWaveSettings, is_mock
 from qvrp_backends.models import Bits, Ising, bits_of, no_samples, to_sampleset
+from qvrp_backends.request import Request
 
 
 class DWaveBackend(Backend):

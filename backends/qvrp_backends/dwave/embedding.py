@@ -11,12 +11,12 @@ from typing import Any
 
 from dwave.embedding import EmbeddedStructure
 
-from qvrp_backends.backend import Request
 from qvrp_backends.dwave.cliques import clique, largest_clique, trimmed, without_dead_crossings
 from qvrp_backends.dwave.search import Edge, find_embedding
 from qvrp_backends.dwave.settings import DWaveSettings
 from qvrp_backends.errors import TooLargeError
 from qvrp_backends.models import Ising
+from qvrp_backends.request import Request
 
 Placement = dict[int, EmbeddedStructure]
 """One job: the positions of its models in the batch, each with its region of the chip."""

@@ -7,7 +7,6 @@ import dimod
 from dwave.cloud.exceptions import SolverAuthenticationError, SolverNotFoundError
 from dwave.system import DWaveSampler
 
-from qvrp_backends.backend import Request
 from qvrp_backends.dwave.credentials import TOKEN_REMEDY, find_token
 from qvrp_backends.dwave.job import LeapJob
 from qvrp_backends.dwave.qpu import Chains, Qpu
@@ -15,6 +14,7 @@ from qvrp_backends.dwave.settings import DWaveSettings, solver_features
 from qvrp_backends.errors import UnavailableError
 from qvrp_backends.meter import Meter
 from qvrp_backends.remote import connected, explain, in_background, result_within
+from qvrp_backends.request import Request
 
 _CLOSE_SECONDS = 0.5
 

@@ -8,14 +8,14 @@ from dwave.cloud.solver import StructuredSolver
 from dwave.cloud.testing.mocks import qpu_problem_timing_data, structured_solver_data
 from dwave.graphs import pegasus_graph
 
-from qvrp_backends.backend import Request
-from qvrp_backends.classical.annealing import metropolis
+from qvrp_backends.classical.metropolis import metropolis
 from qvrp_backends.dwave.cliques import clique
 from qvrp_backends.dwave.qpu import Chains, Qpu
 from qvrp_backends.dwave.settings import MOCK_CLIQUE, DWaveSettings
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Ising, to_sampleset
+from qvrp_backends.request import Request
 
 # Fixed, in the units of the solver's ranges: as on a QPU, small biases are lost in the heat.
 _BETA_RANGE = (0.3, 10.0)

@@ -8,11 +8,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import Request
 from qvrp_backends.clock import estimated
 from qvrp_backends.dwave.settings import DWaveSettings
 from qvrp_backends.errors import SpecError
 from qvrp_backends.meter import Meter
+from qvrp_backends.request import Request
 
 Chains = Sequence[Sequence[int]]
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import minorminer
 
-from qvrp_backends.backend import Request
 from qvrp_backends.child import call_in_child
+from qvrp_backends.request import Request
 
 Edge = tuple[int, int]
 

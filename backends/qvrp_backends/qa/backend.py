@@ -5,7 +5,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import LocalBackend, Request
+from qvrp_backends.backend import LocalBackend
 from qvrp_backends.clock import estimated
 from qvrp_backends.description import Description
 from qvrp_backends.dice import Dice
@@ -14,6 +14,7 @@ from qvrp_backends.models import Bits, Ising
 from qvrp_backends.qa.evolution import final_chances, in_range, steps
 from qvrp_backends.qa.schedule import Schedule
 from qvrp_backends.qa.settings import QaSettings
+from qvrp_backends.request import Request
 from qvrp_backends.states import Outcome, Space
 
 #: Seconds of readout and delay after an anneal of 16 qubits, by Ocean's timing model.

@@ -8,7 +8,6 @@ import dimod
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
-from qvrp_backends.backend import Request
 from qvrp_backends.clock import estimated
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.meter import Meter
@@ -20,6 +19,7 @@ from qvrp_backends.qaoa.figures import READOUT, REFERENCE, REST, reference_gate_
 from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import bits_of_counts, simulated_shots
+from qvrp_backends.request import Request
 
 _MPS_SLOWDOWN = 10  # of a fully entangled matrix product state, against a statevector
 _WIDEST_FOR_AER = 16  # from there on, a statevector takes longer than loading the compiled loops

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import Backend, Request, keeping_paid_samples
+from qvrp_backends.backend import Backend, keeping_paid_samples
 from qvrp_backends.description import Description
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, Floats, no_samples, to_sampleset
@@ -18,6 +18,7 @@ from qvrp_backends.qaoa.depth import best_layers
 from qvrp_backends.qaoa.initial import initial_state
 from qvrp_backends.qaoa.program import Device, Program
 from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.request import Request
 
 _REHEARSED = 20  # the most qubits for which a simulation stands in for hardware in tuning
 _MODELS_FOR_DEPTH = 4

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from qvrp_backends.backend import Request
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.qaoa.ansatz import Ansatz
 from qvrp_backends.qaoa.program import Program
+from qvrp_backends.request import Request
 
 _LAYERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _PATIENCE, _CERTAINTY = 2, 0.99

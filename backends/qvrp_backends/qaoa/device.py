@@ -10,7 +10,6 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManager, generate_preset_pass_manager
 
-from qvrp_backends.backend import Request
 from qvrp_backends.clock import estimated
 from qvrp_backends.errors import DeviceError, TooLargeError
 from qvrp_backends.meter import Meter
@@ -23,6 +22,7 @@ from qvrp_backends.qaoa.hamiltonian import to_ising
 from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.swaps import circuit_on_a_line
+from qvrp_backends.request import Request
 
 
 class ChipDevice:

@@ -11,7 +11,6 @@ from qiskit_aer.noise import NoiseModel, QuantumError
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
 from qiskit_ibm_runtime import Sampler, fake_provider
 
-from qvrp_backends.backend import Request
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits
 from qvrp_backends.qaoa.calibration import Use, uses
@@ -19,6 +18,7 @@ from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import simulated_shots
 from qvrp_backends.qaoa.suppression import IbmChipDevice
+from qvrp_backends.request import Request
 from qvrp_backends.spec import unknown
 
 _PULSES = ("x", "sx")  # what decoupling and twirling may add on any qubit in use

@@ -11,7 +11,6 @@ from qiskit_ibm_runtime import Sampler
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_ibm_runtime.utils.default_session import set_cm_session
 
-from qvrp_backends.backend import Request
 from qvrp_backends.errors import DeviceError, Stopped, UnavailableError
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits
@@ -21,6 +20,7 @@ from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.settings import TOKEN_REMEDY, QaoaSettings
 from qvrp_backends.qaoa.suppression import IbmChipDevice
 from qvrp_backends.remote import connected, explain
+from qvrp_backends.request import Request
 
 _EXECUTIONS_PER_JOB = 10**7
 # IBM's API description allows five submissions a minute.

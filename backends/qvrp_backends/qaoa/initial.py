@@ -3,12 +3,13 @@
 import dimod
 import numpy as np
 
-from qvrp_backends.backend import LocalBackend, Request
+from qvrp_backends.backend import LocalBackend
 from qvrp_backends.description import Description
 from qvrp_backends.dice import Dice
 from qvrp_backends.hints import Hints
 from qvrp_backends.models import Bits
 from qvrp_backends.qaoa.settings import QaoaSettings
+from qvrp_backends.request import Request
 
 
 def initial_state(bqm: dimod.BinaryQuadraticModel, hints: Hints, settings: QaoaSettings) -> Dice:

@@ -7,10 +7,10 @@ from typing import Any, Protocol
 import dimod
 from qiskit import QuantumCircuit
 
-from qvrp_backends.backend import Request
 from qvrp_backends.meter import Meter
 from qvrp_backends.models import Bits, Floats, Ising
 from qvrp_backends.qaoa.ansatz import Ansatz
+from qvrp_backends.request import Request
 from qvrp_backends.states import Outcome
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from qvrp_backends.backend import Request, keeping_paid_samples
+from qvrp_backends.backend import keeping_paid_samples
 from qvrp_backends.errors import DeviceError, Stopped
 from qvrp_backends.jobs import Job
 from qvrp_backends.meter import Meter
@@ -16,6 +16,7 @@ from qvrp_backends.qaoa.device import ChipDevice
 from qvrp_backends.qaoa.program import Program
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.simulation import bits_of_counts
+from qvrp_backends.request import Request
 
 _ASKS, _PAUSE_SECONDS = 8, 0.25
 

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 from qiskit import QuantumCircuit
 
-from qvrp_backends.backend import Request
 from qvrp_backends.child import call_in_child
 from qvrp_backends.errors import DeviceError
 from qvrp_backends.models import Bits
+from qvrp_backends.request import Request
 
 Simulate = Callable[[Sequence[QuantumCircuit], int, int], list[Bits]]
 """From circuits, a count of shots and a seed to the shots of each circuit. It can be pickled."""

@@ -6,10 +6,10 @@ from functools import reduce
 import numpy as np
 
 from qvrp_backends import amplitudes
-from qvrp_backends.backend import Request
 from qvrp_backends.errors import TooLargeError
 from qvrp_backends.models import Bits
 from qvrp_backends.qaoa.program import Program
+from qvrp_backends.request import Request
 from qvrp_backends.states import Outcome, Space
 
 _MOST_STATES = 2**24  # about 600 MB at the peak

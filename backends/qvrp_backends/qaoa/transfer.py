@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from qvrp_backends.backend import Request
 from qvrp_backends.models import Bits, Floats
 from qvrp_backends.qaoa.angles import stretched
 from qvrp_backends.qaoa.ansatz import Ansatz, Family
 from qvrp_backends.qaoa.settings import QaoaSettings
 from qvrp_backends.qaoa.tuning import Tuner
+from qvrp_backends.request import Request
 
 Run = Callable[[Sequence[Ansatz], Sequence[Floats], Request], list[Bits]]
 

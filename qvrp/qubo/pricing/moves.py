@@ -8,7 +8,7 @@ import numpy as np
 
 from qvrp.problem import PricingProblem, Route
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
-from qvrp.qubo.model import dense_bqm
+from qvrp.qubo.model import Terms, dense_bqm
 from qvrp.qubo.pricing.edits import Edit, promising_edits, to_edits, to_rows
 from qvrp.qubo.pricing.kernels import combine
 from qvrp.qubo.pricing.kernels.routes import LENGTH, PIECE, Bench, Limits
@@ -76,7 +76,7 @@ class Moves(LocalModel):
         pairs = np.zeros(self.clashes.shape)
         noise = TIE * float(np.abs(problem.prices).max())  # of the LP
         combine.weigh(rows, changes, shifts, self.clashes, stiffness, excess, noise, pairs)
-        self.bqm = dense_bqm(changes, pairs, costs[0] + worth * excess + stiffness * excess**2)
+        self.terms = Terms(changes, pairs, costs[0] + worth * excess + stiffness * excess**2)
 
     @cached_property
     def edits(self) -> list[Edit]:

@@ -9,7 +9,7 @@ import numpy as np
 from qvrp.problem import SelectionProblem
 from qvrp.problem.arrays import Bools, Floats
 from qvrp.problem.selection import Choice
-from qvrp.qubo.model import PENALTY_MARGIN, SelectionQubo, distinct_rows, form_bqm
+from qvrp.qubo.model import PENALTY_MARGIN, SelectionQubo, Terms, distinct_rows, form_bqm
 from qvrp.qubo.selection.cover import Cover, Shifted, exact_covers
 from qvrp.qubo.selection.limits import binding_limits
 from qvrp.qubo.selection.region import region
@@ -97,11 +97,11 @@ class Partition(SelectionQubo):
         return self._cover.regrets(self._weights[1].weights)
 
     @cached_property
-    def bqm(self) -> "dimod.BinaryQuadraticModel":
+    def terms(self) -> Terms:
         penalty, (constant, weights) = self._weights
         form = penalty * self._violation
         form[0, : len(weights) + 1] += constant + self.problem.costs[self.kept].sum(), *weights
-        return form_bqm(form)
+        return Terms.of_form(form)
 
     @cached_property
     def _violation(self) -> Floats:

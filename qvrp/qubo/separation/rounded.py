@@ -9,7 +9,7 @@ import numpy as np
 
 from qvrp.problem import SeparationProblem
 from qvrp.problem.arrays import Bools, Floats
-from qvrp.qubo.model import SeparationQubo, dense_bqm, distinct_rows
+from qvrp.qubo.model import SeparationQubo, Terms, distinct_rows
 from qvrp.qubo.separation.support import growth_order, visits
 from qvrp.runtime.tolerances import INTEGRALITY
 from qvrp_backends import Hints
@@ -65,7 +65,7 @@ class Rounded(SeparationQubo):
         shares = problem.demands * self._eligible / self._capacity
         weighted = self._needs * (shares / counts.clip(1))
         miss = self._fixed_flow - self.aim
-        self.bqm = dense_bqm(
+        self.terms = Terms(
             values * (1 + 2 * self.stiffness * miss) + weighted @ (counts - 1),
             self.stiffness * np.outer(values, values) - weighted @ self._needs.T,
             self._fixed_flow + self.stiffness * miss**2 - shares[counts == 0].sum(),

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from qvrp.pricing import Pricer
 from qvrp.problem import Instance
 from qvrp.problem.options import Options
-from qvrp.runtime.backend_access import open_backend
+from qvrp.runtime.backend_access import open_backend, open_default
 from qvrp.runtime.stop import Stop
 from qvrp.runtime.tally import Tally
 from qvrp.selection import Selector
 
 if TYPE_CHECKING:
+    from qvrp.runtime.backend_access import Sampler
     from qvrp.separation.sampled import SampledSeparator
-    from qvrp_backends import Backend
 
 
 class Samplers(ExitStack):
@@ -26,14 +26,18 @@ class Samplers(ExitStack):
         self.pricer: Pricer | None = None
         self.separator: SampledSeparator | None = None
         self.selector: Selector | None = None
-        self.backends: dict[str, Backend | None] = {}  # by subproblem
+        self.backends: dict[str, Sampler | None] = {}  # by subproblem
 
     def start(
         self, instance: Instance, tallies: Mapping[str, Tally], stop: Stop, solving: bool
     ) -> None:
         """For `solve`, or else for `bound`, which selects nothing and spares no sampling."""
         options = self.options
-        self._open(["pricing", "separation", "selection"][: 2 + solving])
+        tasks = ["pricing", "separation", "selection"][: 2 + solving]
+        if solving and options.samples_by_default:
+            self.backends = dict.fromkeys(tasks, open_default())
+        else:
+            self._open(tasks)
         thrifty = solving and options.heuristics == "on"
         if (backend := self.backends["pricing"]) is not None:
             from qvrp.pricing.sampled import SampledPricer

@@ -176,6 +176,7 @@ class Tuning:
     backlog: int = 3  # jobs for each worker, so that one long node does not idle the others
 
     sampler_rounds: int = 20  # granted at the start
+    default_sampler_rounds: int = 2  # or so many, if the user has asked nothing of the sampler
     sampler_share: float = 0.03  # of all later rounds
     home_turn: int = 25  # for each worker; one node in so many stays at home, for the sampler
 
@@ -191,6 +192,8 @@ class Tuning:
             tuning = replace(tuning, arc_fixing=False, diving_steps=0)
         if options.exact_pricer == "cpsat" or options.pricing_model not in ("auto", "moves"):
             tuning = replace(tuning, finer_steps=False, cut_memory="nodes")  # all that they model
+        if options.samples_by_default:
+            tuning = replace(tuning, sampler_rounds=self.default_sampler_rounds)
         if options.heuristics == "off":
             tuning = replace(
                 tuning,
