@@ -15,7 +15,7 @@ import psutil
 
 import qvrp
 
-#: What `qvrp solve` is given under each name. The other solvers are "cpsat", and "before",
+#: What `qvrp solve` is given under each name. The other solvers are those of SCRIPTS, and "before",
 #: which is "none" in another release.
 VARIANTS = {
     "none": ["-b", "none"],
@@ -25,6 +25,9 @@ VARIANTS = {
     "certified": ["-b", "none"],  # with a certificate, which `qvrp verify` then checks
     "single": ["-b", "none", "--threads", "1"],
 }
+SCRIPTS = {"cpsat": "cpsat_model.py", "pyvrp": "pyvrp_alone.py"}
+
+_NO_ANSWER = {"status": "crashed", "cost": None, "lower_bound": 0, "faults": ["it crashed"]}
 
 
 class Measurement(NamedTuple):
@@ -38,6 +41,7 @@ class Measurement(NamedTuple):
     fault: str  # empty unless the answer is wrong
     check_seconds: float | None = None  # of its certificate, as a whole process
     certificate_bytes: int = 0
+    checked_bound: float = 0.0  # what the certificate proves, also of an open run
 
 
 class Case(NamedTuple):
@@ -57,10 +61,12 @@ def measure(solver: str, case: Case, limit: float, before: Path | None = None) -
         command = [sys.executable, "-P", "-m", "qvrp", "verify", str(case.path), str(certificate)]
         verdict, seconds, _ = _run([*command, *_flags(case)], dict(os.environ))
         agrees = verdict["status"] == "optimal" or not run.proved
-        confirmed = agrees and (verdict["lower_bound"] or 0) >= run.lower_bound * (1 - 1e-6)
+        bound = verdict["lower_bound"] or 0
+        confirmed = agrees and not verdict["faults"] and bound >= run.lower_bound * (1 - 1e-6)
         fault = "" if confirmed else f"the certificate proves less: {verdict['faults']}"
-        size = certificate.stat().st_size
-        return run._replace(fault=run.fault or fault, check_seconds=seconds, certificate_bytes=size)
+        size = certificate.stat().st_size if certificate.exists() else 0
+        checked = {"check_seconds": seconds, "certificate_bytes": size, "checked_bound": bound}
+        return run._replace(fault=run.fault or fault, **checked)
 
 
 def _flags(case: Case) -> list[str]:
@@ -74,8 +80,9 @@ def _solve(
     if solver == "before":
         assert before is not None
         environment["PYTHONPATH"] = os.pathsep.join([str(before), str(before / "backends")])
-    if solver == "cpsat":
-        arguments = [str(Path(__file__).with_name("cpsat_model.py")), str(path), str(limit)]
+    if solver in SCRIPTS:
+        arguments = [str(Path(__file__).with_name(SCRIPTS[solver])), str(path), str(limit)]
+        arguments += [case.rounding] if case.rounding and solver == "pyvrp" else []
     else:
         arguments = ["-P", "-m", "qvrp", "solve", str(path), "--time-limit", str(limit)]
         arguments += [*_flags(case), *VARIANTS.get(solver, VARIANTS["none"]), *more]
@@ -86,7 +93,7 @@ def _solve(
         seconds if proved else limit,
         megabytes,
         answer["cost"],
-        answer["lower_bound"],
+        answer["lower_bound"] or 0,
         answer.get("nodes"),
         answer.get("seconds_by_part", {}),
         fault_in(
@@ -103,8 +110,8 @@ def fault_in(
     slack: float = 0.01,
 ) -> str:
     cost, status = answer["cost"], answer["status"]
-    if status == "infeasible":
-        return "called infeasible"
+    if status in ("infeasible", "crashed"):
+        return "called infeasible" if status == "infeasible" else status
     if cost is not None:
         solution = qvrp.Solution(
             routes=answer["routes"], cost=cost, route_vehicles=answer.get("route_vehicles")
@@ -142,4 +149,8 @@ def _run(command: list[str], environment: dict[str, str]) -> tuple[dict[str, Any
         ended.set()
         output.seek(0)
         peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return json.load(output), seconds, (peak + max(children)) / 1e6
+        return (
+            json.loads(output.read() or "null") or _NO_ANSWER,
+            seconds,
+            (peak + max(children)) / 1e6,
+        )
