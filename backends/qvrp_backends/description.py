@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from qvrp_backends.classical import CLASSICAL_VARIABLES
 from qvrp_backends.errors import SpecError
+from qvrp_backends.request import CLASSICAL_VARIABLES
 from qvrp_backends.spec import Spec
 
 Kind = Literal["classical", "simulated", "hardware"]

@@ -12,7 +12,7 @@ import dimod
 import numpy as np
 
 from qvrp_backends.backend import Backend, keeping_paid_samples
-from qvrp_backends.description import CLASSICAL_VARIABLES, Description, Settings
+from qvrp_backends.description import Description, Settings
 from qvrp_backends.errors import DeviceError, SpecError
 from qvrp_backends.foreign.clients import watch_clients
 from qvrp_backends.foreign.gate import Gate
@@ -28,7 +28,7 @@ from qvrp_backends.foreign.sessions import Tab
 from qvrp_backends.hints import Hints
 from qvrp_backends.models import bits_of, no_samples, to_sampleset
 from qvrp_backends.remote import explain, in_background, result_within, without_tokens
-from qvrp_backends.request import Request
+from qvrp_backends.request import CLASSICAL_VARIABLES, Request
 
 # dimod's exhaustive solver lists all 2^n states.
 _EXHAUSTIVE_LIMIT, _EXHAUSTIVE_PREFERRED = 20, 10

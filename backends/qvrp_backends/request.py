@@ -10,6 +10,8 @@ from qvrp_backends.clock import Clock
 from qvrp_backends.errors import Stopped
 from qvrp_backends.hints import Hints
 
+CLASSICAL_VARIABLES = 32  # the size of model that a classical sampler prefers
+
 
 @dataclass(frozen=True)
 class Request:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,15 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, Val
 from qvrp.problem.arrays import Bools, Floats, Ints
 from qvrp.runtime.errors import InputError
 
+# The arrays made here, by id. Nobody can change one, so models share it in place of a copy.
+_made: WeakValueDictionary[int, NDArray[Any]] = WeakValueDictionary()
+_WORTH_SHARING = 10_000  # entries
+
 
 def _read_only(dtype: type, none: float | None = None) -> Callable[[Any], NDArray[Any]]:
     def convert(value: Any) -> NDArray[Any]:
+        if (own := _made.get(id(value))) is not None and own.dtype == dtype:
+            return own
         if isinstance(value, np.ndarray) and value.dtype.kind in "cmM":
             raise ValueError(f"must hold plain numbers, not {value.dtype}; give times in minutes")
         if hasattr(value, "mask") and hasattr(value, "filled") and np.any(value.mask):
@@ -24,6 +31,8 @@ def _read_only(dtype: type, none: float | None = None) -> Callable[[Any], NDArra
         except (TypeError, ValueError, OverflowError):
             raise ValueError("must hold numbers only, in rows of equal length") from None
         array.flags.writeable = False
+        if array.size >= _WORTH_SHARING:
+            _made[id(array)] = array
         return array
 
     return convert

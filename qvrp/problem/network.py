@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from operator import call
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +14,7 @@ from qvrp.problem.instance import Instance
 from qvrp.problem.measures import Measure, measures_of
 from qvrp.problem.pricing import PricingProblem
 from qvrp.problem.separation import SeparationProblem
-from qvrp.problem.vehicle import Vehicle
+from qvrp.problem.vehicle import Shelf, Vehicle
 
 # Entries of the matrices of the types that are kept at hand. Those of others are built when needed.
 _ENTRIES_AT_HAND = 3_000_000
@@ -46,7 +45,7 @@ class Network:
         most = min(instance.vehicles or instance.customers, instance.customers)
         measures, offset = measures_of(instance), instance.depots - 1
         types, prizes = range(len(instance.vehicle_types)), instance.skip_costs[offset:]
-        vehicles, shelf = [], lru_cache(types_at_hand(instance.customers))(call)
+        vehicles, shelf = [], Shelf(types_at_hand(instance.customers))
         for index in types:
             between_types()
             vehicles.append(Vehicle.of(instance, index, measures, most, shelf))

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from operator import call
 from typing import NamedTuple, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable, arc_sums
 from qvrp.problem.fleet import VehicleType
+from qvrp.problem.frozen import open_array
 from qvrp.problem.instance import Instance
 from qvrp.problem.measures import Measure
 from qvrp.problem.resources import Cargo, Limit, Mileage, Timing
@@ -24,8 +27,18 @@ class Tables(NamedTuple):
     mileage: Mileage | None = None
 
 
-#: Is given a way to build a type's tables, and returns them, perhaps from an earlier call.
-Shelf = Callable[[Callable[[], Tables]], Tables]
+class Shelf:
+    """Keeps the tables of the types that were used last. Those that drive alike share times."""
+
+    def __init__(self, types: int) -> None:
+        self.tables: Callable[[Callable[[], Tables]], Tables] = lru_cache(types)(call)
+        self._legs: WeakValueDictionary[object, Floats] = WeakValueDictionary()
+
+    def legs(self, kind: VehicleType, services: Floats, times: Floats) -> Floats:
+        key = kind.depot, kind.last_depot, kind.speed_factor
+        if (legs := self._legs.get(key)) is None:
+            legs = self._legs[key] = open_array(services[:, None] + times)
+        return legs
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +61,7 @@ class Vehicle:
         cls, instance: Instance, index: int, measures: list[Measure], most_routes: int, shelf: Shelf
     ) -> Self:
         kind, served = instance.vehicle_types[index], _served(instance, index, measures)
-        lengths, times, timing, mileage = _untightened(instance, kind)
+        lengths, times, timing, mileage = _untightened(instance, kind, shelf)
         usable = (lengths < np.inf) & (times < np.inf) & served & served[:, None]
         if timing is not None and not timing.is_open:
             usable[:] = False
@@ -59,7 +72,7 @@ class Vehicle:
         count = most_routes if kind.count is None else min(kind.count, most_routes)
         # With no room at all, the arcs to customers who need some are gone already.
         capacity = max(1, measures[0].limits[index])
-        tables = partial(shelf, partial(_tables, instance, kind, usable, windows))
+        tables = partial(shelf.tables, partial(_tables, instance, kind, usable, windows, shelf))
         return cls(tables, capacity, count, _cargo(measures, index))
 
     @classmethod
@@ -99,7 +112,7 @@ class Vehicle:
 
 
 def _untightened(
-    instance: Instance, kind: VehicleType
+    instance: Instance, kind: VehicleType, shelf: Shelf
 ) -> tuple[Floats, Floats, Timing | None, Mileage | None]:
     lengths = times = _own(instance, kind, instance.distances)
     if instance.travel_times is not None:
@@ -108,13 +121,13 @@ def _untightened(
         times = times / kind.speed_factor
     farthest = lenient_limit(kind.max_distance)
     mileage = None if farthest is None else Mileage(legs=lengths, limit=farthest)
-    return lengths, times, _timing(instance, kind, times), mileage
+    return lengths, times, _timing(instance, kind, times, shelf), mileage
 
 
 def _tables(
-    instance: Instance, kind: VehicleType, usable: Bools, windows: dict[str, Floats]
+    instance: Instance, kind: VehicleType, usable: Bools, windows: dict[str, Floats], shelf: Shelf
 ) -> Tables:
-    lengths, times, timing, mileage = _untightened(instance, kind)
+    lengths, times, timing, mileage = _untightened(instance, kind, shelf)
     costs = _costs(instance, kind, lengths, times, usable)
     return Tables(costs, timing and timing.replace(**windows), mileage)
 
@@ -143,7 +156,7 @@ def _served(instance: Instance, index: int, measures: list[Measure]) -> Bools:
     return served
 
 
-def _timing(instance: Instance, kind: VehicleType, times: Floats) -> Timing | None:
+def _timing(instance: Instance, kind: VehicleType, times: Floats, shelf: Shelf) -> Timing | None:
     longest = lenient_limit(kind.max_duration)
     if instance.time_windows is None and kind.shift is None and longest is None:
         return None
@@ -156,7 +169,7 @@ def _timing(instance: Instance, kind: VehicleType, times: Floats) -> Timing | No
     windows[..., 1] = lenient_closings(windows[..., 1], instance.customers)
     windows[0] = max(windows[0, 0, 0], begin), min(windows[0, 0, 1], closing)
     return Timing(
-        legs=instance.services[nodes, None] + times,
+        legs=shelf.legs(kind, instance.services[nodes], times),
         earliest=windows[:, 0, 0],
         latest=windows[:, -1, 1],
         closing=closing if closing < np.inf else None,

@@ -120,7 +120,7 @@ def shared_fields(
     return {
         "instance": settings.instance.name,
         "backend": " + ".join(dict.fromkeys(b.spec if b else "none" for b in backends)),
-        "simulated": any(backend.kind == "simulated" for backend in filter(None, backends)),
+        "simulated": any(b is not None and b.kind == "simulated" for b in backends),
         "seed": settings.options.seed,
         "seconds": observer.clock.seconds,
         "stopped": stopped,

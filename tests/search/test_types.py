@@ -1,5 +1,7 @@
 """Many vehicle types: alike ones are one, and large matrices are built when they are needed."""
 
+import numpy as np
+
 import qvrp
 from qvrp.problem import network
 from qvrp.problem.options import Options
@@ -69,3 +71,22 @@ def test_a_short_fleet_with_great_prizes_has_the_exhaustive_optimum():
         agree(instance, result := qvrp.solve(instance, backend="none", threads=1), rich_optimum)
         left_out += len(result.unserved)
     assert left_out > 12
+
+
+def test_types_that_drive_alike_share_one_matrix_of_times():
+    rng = np.random.default_rng(0)
+    distances = rng.uniform(1, 9, (120, 120)) * (1 - np.eye(120))
+    kinds = [{}, {"distance_cost": 2, "shift": (5, 400)}, {"speed_factor": 2}, {"returns": False}]
+    instance = qvrp.Instance(
+        distances=distances,
+        demands=[0, *[1] * 119],
+        service_times=[0, *[3] * 119],
+        time_windows=[(0, 500)] * 120,
+        fleet=[{"capacity": 9} | kind for kind in kinds],
+    )
+    plain, dear, quick, open_ended = (v.timing.legs for v in network.Network.of(instance).vehicles)
+    assert plain is dear and np.allclose(plain[1:], 3 + distances[1:])
+    assert np.allclose(quick[1:], 3 + distances[1:] / 2) and (open_ended[1:, 0] == 3).all()
+    assert instance.replace(name="again").distances is instance.distances
+    distances.flags.writeable = False  # which its owner can take back
+    assert not np.shares_memory(instance.replace(distances=distances).distances, distances)

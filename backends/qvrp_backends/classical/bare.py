@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from qvrp_backends.classical import CLASSICAL_VARIABLES
 from qvrp_backends.classical.metropolis import anneal, metropolis, routine
 from qvrp_backends.errors import missing_package
 from qvrp_backends.models import Bits, Floats, Ising
-from qvrp_backends.request import Request
+from qvrp_backends.request import CLASSICAL_VARIABLES, Request
 
 
 class BareNeal:

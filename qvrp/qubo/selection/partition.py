@@ -97,7 +97,7 @@ class Partition(SelectionQubo):
         return self._cover.regrets(self._weights[1].weights)
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> Terms:  # type: ignore[override]
         penalty, (constant, weights) = self._weights
         form = penalty * self._violation
         form[0, : len(weights) + 1] += constant + self.problem.costs[self.kept].sum(), *weights

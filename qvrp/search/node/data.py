@@ -16,22 +16,25 @@ LOW, HIGH = "l", "h"
 
 
 class Levels(NamedTuple):
-    """Arc fixing's lowest levels [direction, tail, head], of which few are finite."""
+    """Arc fixing's lowest levels [direction, tail, head], without loss in less room."""
 
-    nodes: int
+    shape: tuple[int, ...]  # one direction stands for both if they are the same
     finite: NDArray[np.uint8]  # a bit for each
-    values: Floats
+    values: NDArray[np.floating]
 
     @classmethod
     def of(cls, lowest: Floats) -> Self:
-        finite = lowest < np.inf
-        return cls(lowest.shape[1], np.packbits(finite), lowest[finite])
+        lowest = lowest[: 1 if np.array_equal(*lowest) else 2]
+        values = lowest[finite := lowest < np.inf]
+        narrow = values.clip(-1e30, 1e30).astype(np.float32)
+        exact = np.array_equal(narrow, values)
+        return cls(lowest.shape, np.packbits(finite), narrow if exact else values)
 
     def spread(self) -> Floats:
-        lowest = np.full(2 * self.nodes**2, np.inf)
-        finite = np.unpackbits(self.finite, count=len(lowest)).view(np.bool_)
-        lowest[np.flatnonzero(finite)] = self.values
-        return lowest.reshape(2, self.nodes, self.nodes)
+        lowest = np.full(self.shape, np.inf)
+        finite = np.unpackbits(self.finite, count=lowest.size).view(np.bool_)
+        lowest.ravel()[np.flatnonzero(finite)] = self.values
+        return np.broadcast_to(lowest, (2, *self.shape[1:]))
 
 
 @dataclass
