@@ -27,6 +27,10 @@ BARE = {
     "probed_candidates": 1,
 }
 CUTTING = BARE | {"rank_1_cuts": True, "least_progress": 1e-9}
+SAMPLING = {"warm_start": False, "default_sampler_rounds": 20}
+
+# Four customers without demand: with cuts and no neighbourhoods, labeling takes a minute.
+CRAWLING = 19007
 
 # Name: the devices, the options, the number of instances, and a part of the solver that must run.
 SETTINGS = {
@@ -51,7 +55,7 @@ SETTINGS = {
     ),
     "glop": (BARE | {"probed_candidates": 4}, {"lp": "glop"}, 40, "strong branching"),
     "cpsat": (CUTTING | {"first_neighbours": 9}, {"exact_pricer": "cpsat"}, 8, "exact pricing"),
-    "everything, sampled": ({"warm_start": False}, {"backend": "neal"}, 30, "sampler pricing"),
+    "everything, sampled": (SAMPLING, {"backend": "neal"}, 30, "sampler pricing"),
     "heuristics off": ({}, {"backend": "neal", "heuristics": "off"}, 12, "sampler pricing"),
     "defaults": ({}, {}, 15, "warm start"),
     "highs": (CUTTING | {"probed_candidates": 4}, {"lp": "highs"}, 30, "strong branching"),
@@ -88,6 +92,8 @@ def test_solve_agrees_with_exhaustive_search(name, draw, oracle, share):
     for seed in range(first, first + 400):  # few of these instances get past their root
         if parts[part] and seed - first >= share * count:
             break
+        if (seed, draw) == (CRAWLING, random_instance):
+            continue
         instance = draw(seed)
         result = run_solve(instance, Options(**{"backend": "none"} | options), Tuning(**devices))
         try:
@@ -97,6 +103,12 @@ def test_solve_agrees_with_exhaustive_search(name, draw, oracle, share):
             raise
         parts.update(list(result.seconds_by_part))
     assert parts[part]
+
+
+@pytest.mark.slow
+def test_solve_agrees_where_labeling_crawls():
+    instance, (devices, options, *_) = random_instance(CRAWLING), SETTINGS["highs"]
+    agree(instance, run_solve(instance, Options(backend="none", **options), Tuning(**devices)))
 
 
 @cache

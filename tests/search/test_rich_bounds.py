@@ -24,9 +24,16 @@ def lp_value(instance):
     return linprog(costs, counted, limits, visits, np.ones(most)).fun
 
 
-@pytest.mark.parametrize("backend", ["none", "neal"])
-def test_the_root_bound_is_the_lp_over_all_routes(backend):
-    for seed in range(30):
+@pytest.mark.parametrize(
+    ("backend", "seeds"),
+    [
+        ("none", range(30)),
+        ("neal", range(6)),
+        pytest.param("neal", range(6, 30), marks=pytest.mark.slow),
+    ],
+)
+def test_the_root_bound_is_the_lp_over_all_routes(backend, seeds):
+    for seed in seeds:
         instance = rich_instance(seed, customers=5)
         result, expected = qvrp.bound(instance, backend=backend), lp_value(instance)
         if expected is None:

@@ -168,7 +168,8 @@ def test_without_heuristics_the_sampler_alone_proposes():
 @pytest.mark.parametrize("root_only", [False, True])
 def test_a_selection_back_end_of_its_own_proposes_incumbents(root_only):
     options = Options(backend="none", selection_backend="neal", root_only=root_only)
-    results = [run_solve(plane(12, seed), options, Tuning(**BARE)) for seed in range(3)]
+    tuning = Tuning(**BARE | {"first_neighbours": 8})
+    results = [run_solve(plane(12, seed), options, tuning) for seed in range(3)]
     assert {result.backend for result in results} == {"none + neal"}
     assert not any(result.pricing.sampler_calls for result in results)
     assert sum(result.selection.sampler_solutions for result in results)
