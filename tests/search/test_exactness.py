@@ -27,7 +27,7 @@ BARE = {
     "probed_candidates": 1,
 }
 CUTTING = BARE | {"rank_1_cuts": True, "least_progress": 1e-9}
-SAMPLING = {"warm_start": False, "default_sampler_rounds": 20}
+SAMPLING = {"warm_start": False, "default_sampling": (20, 0.03)}
 
 # Four customers without demand: with cuts and no neighbourhoods, labeling takes a minute.
 CRAWLING = 19007

@@ -96,7 +96,10 @@ def test_the_sampler_finds_true_routes_under_cuts_and_branching(monkeypatch):
         helped.clear()
         for seed in range(60):
             instance = random_instance(seed, customers=9)
-            agree(instance, run_solve(instance, Options(), Tuning(**devices, sampler_share=1.0)))
+            agree(
+                instance,
+                run_solve(instance, Options(), Tuning(**devices, default_sampling=(20, 1))),
+            )
             if wanted <= helped:
                 break
         assert wanted <= helped
@@ -105,14 +108,15 @@ def test_the_sampler_finds_true_routes_under_cuts_and_branching(monkeypatch):
 def test_a_seed_repeats_a_solve_and_its_budget_is_counted_in_calls():
     first, again = (qvrp.solve(plane(18), seed=3) for _ in range(2))
     assert (first.routes, counts(first)) == (again.routes, counts(again))
-    pricing, tuning = first.pricing, Tuning()
+    pricing, tuning = first.pricing, Tuning().under(Options())
     rounds = pricing.sampler_rounds + pricing.heuristic_calls + pricing.exact_calls
     assert pricing.sampler_columns > 0
-    assert pricing.sampler_calls <= tuning.default_sampler_rounds + tuning.sampler_share * rounds
+    assert pricing.sampler_calls <= tuning.sampler_rounds + tuning.sampler_share * rounds
 
 
 def test_the_default_samples_what_a_started_neal_does_in_as_many_turns():
-    tuning = Tuning(**BARE | {"capacity_cuts": True}, default_sampler_rounds=Tuning.sampler_rounds)
+    turns = Tuning.sampler_rounds, Tuning.sampler_share
+    tuning = Tuning(**BARE | {"capacity_cuts": True}, default_sampling=turns)
     default, started = (
         run_solve(plane(12, 1), Options(backend=backend, threads=1), tuning)
         for backend in ("neal", qvrp_backends.get("neal"))

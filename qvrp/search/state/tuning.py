@@ -176,8 +176,8 @@ class Tuning:
     backlog: int = 3  # jobs for each worker, so that one long node does not idle the others
 
     sampler_rounds: int = 20  # granted at the start
-    default_sampler_rounds: int = 2  # or so many, if the user has asked nothing of the sampler
     sampler_share: float = 0.03  # of all later rounds
+    default_sampling: tuple[int, float] = (1, 0.02)  # both, if the user asks nothing of the sampler
     home_turn: int = 25  # for each worker; one node in so many stays at home, for the sampler
 
     # The whole search
@@ -193,7 +193,8 @@ class Tuning:
         if options.exact_pricer == "cpsat" or options.pricing_model not in ("auto", "moves"):
             tuning = replace(tuning, finer_steps=False, cut_memory="nodes")  # all that they model
         if options.samples_by_default:
-            tuning = replace(tuning, sampler_rounds=self.default_sampler_rounds)
+            rounds, share = self.default_sampling
+            tuning = replace(tuning, sampler_rounds=rounds, sampler_share=share)
         if options.heuristics == "off":
             tuning = replace(
                 tuning,
