@@ -49,7 +49,7 @@ def test_a_back_end_that_cannot_start_is_status_3(cli, examples, monkeypatch):
         raise qvrp_backends.UnavailableError("the device is switched off")
 
     monkeypatch.setattr(qvrp_backends, "get", unavailable)
-    assert cli("solve", examples / "town.vrp") == (
+    assert cli("solve", examples / "town.vrp", "-b", "tabu") == (
         3,
         "",
         "qvrp: error: the device is switched off\n",
