@@ -13,6 +13,7 @@ from qvrp.pricing.labels import LabelStore
 from qvrp.problem import Route
 from qvrp.problem.arrays import Ints, canonical, to_routes
 from qvrp.runtime.cores import side_by_side
+from qvrp.runtime.machine import trim_heap
 from qvrp.runtime.stop import Stop, TooHard
 
 UNLIMITED = 2**62
@@ -46,11 +47,16 @@ class Labeler:
         self.work = 0
         self.allowance = UNLIMITED  # of work, for one search in one direction
         self._truncated = False
-        self.release()
+        self.stores = self._new_stores()
 
     def release(self) -> None:
         """Give the labels' memory back."""
-        self.stores = LabelStore(self.bytes, self.threads), LabelStore(self.bytes, self.threads)
+        held, self.stores = self.bytes - self.spare, self._new_stores()
+        if held > self.bytes // 16:
+            trim_heap()
+
+    def _new_stores(self) -> tuple[LabelStore, LabelStore]:
+        return LabelStore(self.bytes, self.threads), LabelStore(self.bytes, self.threads)
 
     @property
     def spare(self) -> int:

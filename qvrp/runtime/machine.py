@@ -1,5 +1,6 @@
-"""How much memory this process may take."""
+"""How much memory this process may take, and giving it back."""
 
+import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +19,12 @@ def label_megabytes(root: Path = Path("/")) -> int:
     with suppress(AttributeError, ValueError, OSError):
         sizes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     return max(1, int(_SHARE * min((size >> 20 for size in sizes if size > 0), default=_UNKNOWN)))
+
+
+def trim_heap() -> None:
+    """The GNU C library keeps freed blocks of up to 32 MB, which another process may now need."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _group_limits(root: Path) -> Iterator[int]:
