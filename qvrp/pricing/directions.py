@@ -36,8 +36,8 @@ class Resources:
     """Those of one vehicle type. They do not depend on the duals or on the node."""
 
     def __init__(self, problem: PricingProblem) -> None:
-        (binding, spare, pairs), nodes = _resources_of(problem), np.arange(len(problem.demands))
-        main = min(binding[:1] + spare + binding[1:], key=lambda one: _stops(problem, one))
+        (binding, spare, pairs), nodes = resources_of(problem), np.arange(len(problem.demands))
+        main = min(binding[:1] + spare + binding[1:], key=lambda one: stops_within(problem, one))
         others = [resource.plain or resource for resource in binding if resource is not main]
         legs = main.legs(problem, nodes[:, None], nodes)
         between = np.where(np.eye(len(nodes), dtype=np.bool_), np.inf, legs)
@@ -81,7 +81,7 @@ class Resources:
         self.none = _others([], 0, 0, 0.0)
 
 
-def _resources_of(problem: PricingProblem) -> tuple[list[Resource], list[Resource], list[Pair]]:
+def resources_of(problem: PricingProblem) -> tuple[list[Resource], list[Resource], list[Pair]]:
     """Those that must be kept to, those that can only order the buckets, and the pairs."""
     binding, spare, pairs, timing, covered = [], [], [], problem.timing, False
     for cargo in problem.cargo:
@@ -112,7 +112,7 @@ def _resources_of(problem: PricingProblem) -> tuple[list[Resource], list[Resourc
     return binding, spare, pairs
 
 
-def _stops(problem: PricingProblem, resource: Resource) -> float:
+def stops_within(problem: PricingProblem, resource: Resource) -> float:
     """About how many stops a route can make before this resource ends it."""
     customers = np.arange(1, len(problem.demands))
     legs = resource.legs(problem, customers[:, None], customers)

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from qvrp.native.compiled import kernel
 from qvrp.problem import Route
-from qvrp.problem.arrays import Bools, Floats, RouteTable
+from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
 
 
 def nearest(distances: Floats, size: int) -> Bools:
@@ -39,13 +40,22 @@ def forbid_cycles(neighbours: Bools, routes: Iterable[Route], largest: int) -> B
 def respects(neighbours: Bools, table: RouteTable) -> Bools:
     """Which routes return to no customer that they still remember."""
     sound = np.ones(len(table), np.bool_)
-    rows = np.arange(len(table))
-    memory = np.zeros((len(table), len(neighbours)), np.bool_)
-    for stops in table.T[1:-1]:
-        sound &= ~memory[rows, stops]
-        memory &= neighbours[stops]
-        memory[rows, stops] = stops > 0
+    _mark_cycles(neighbours, table, np.zeros(len(neighbours), np.int64), sound)
     return sound
+
+
+@kernel
+def _mark_cycles(neighbours: Bools, table: RouteTable, places: Ints, sound: Bools) -> None:
+    for row in range(len(table)):
+        for place in range(1, table.shape[1]):
+            customer = table[row, place]
+            if not customer:
+                break
+            last, places[customer] = places[customer], place
+            if last < place and table[row, last] == customer:
+                while last + 1 < place and neighbours[table[row, last + 1], customer]:
+                    last += 1
+                sound[row] &= last + 1 < place
 
 
 def _cycles(route: Route) -> Iterator[Route]:

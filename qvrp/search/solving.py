@@ -1,12 +1,15 @@
 """One solve: its warm start, its checkpoint and its workers, around the search of the tree."""
 
+import logging
 import math
+import time
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from qvrp.formats.atomic import check_writable
 from qvrp.problem.result import Progress, Result
+from qvrp.runtime.stop import TooHard
 from qvrp.search.node.loop import NodeSolver
 from qvrp.search.primal.improver import Improver
 from qvrp.search.primal.warm_start import WarmStart, offer_single_routes
@@ -20,6 +23,9 @@ from qvrp.search.tree.frontier import Frontier
 if TYPE_CHECKING:
     from qvrp.search.tree.checkpoint import Keeper
     from qvrp.search.tree.crews import Crew
+
+_LINGERING_WORK = 2_000_000_000  # granted to the local search at a time,
+_LINGERING_SECONDS = 0.01  # with this pause, in case it has ended
 
 
 class Solving(ExitStack):
@@ -79,6 +85,24 @@ class Solving(ExitStack):
             self.run.draw_first_bound(hopeless)
 
     def search(self) -> None:
+        """If the proof runs out of memory, the local search has what is left of a time limit."""
+        options = self.run.settings.options
+        try:
+            return self._prove()
+        except (TooHard, MemoryError):
+            endless = (options.time_limit or math.inf) == math.inf
+            if endless or options.root_only or self._warm_start is None or self._solver is None:
+                raise
+        self._solver.rest()
+        logging.getLogger("qvrp").warning(
+            "The proof has stopped at the memory limit. The search for better routes goes on."
+        )
+        while not self.run.proof.complete:
+            self._solver.advance(_LINGERING_WORK)
+            time.sleep(_LINGERING_SECONDS)
+        return None
+
+    def _prove(self) -> None:
         run, frontier = self.run, self._frontier
         settings, proof, observer, stop = run.settings, run.proof, run.observer, run.stop
         if settings.options.cluster is not None:

@@ -28,7 +28,8 @@ def shrink(flows: Floats) -> tuple[Bools, Floats]:
     """
     depot = np.arange(len(flows)) == 0
     groups = np.vstack([depot, components(flows >= 1 - INTEGRALITY)])
-    members = groups.astype(float)
-    shrunk = members @ flows @ members.T
+    group, (tails, heads) = groups.argmax(axis=0), np.nonzero(flows)
+    shrunk = np.zeros((len(groups),) * 2)
+    np.add.at(shrunk, (group[tails], group[heads]), flows[tails, heads])
     np.fill_diagonal(shrunk, 0.0)
     return groups, shrunk

@@ -31,6 +31,8 @@ SAMPLING = {"warm_start": False, "default_sampling": (20, 0.03)}
 
 # Four customers without demand: with cuts and no neighbourhoods, labeling takes a minute.
 CRAWLING = 19007
+LARGE = {"warm_start": False, "ascent_from": 0, "large_from": 0, "first_neighbours": 2}
+LARGE |= {"large_degree": 1, "large_rounds": 2, "cooling": 0.4}
 
 # Name: the devices, the options, the number of instances, and a part of the solver that must run.
 SETTINGS = {
@@ -59,6 +61,7 @@ SETTINGS = {
     "heuristics off": ({}, {"backend": "neal", "heuristics": "off"}, 12, "sampler pricing"),
     "defaults": ({}, {}, 15, "warm start"),
     "highs": (CUTTING | {"probed_candidates": 4}, {"lp": "highs"}, 30, "strong branching"),
+    "large root": (LARGE, {}, 30, "dual ascent"),
 }
 
 

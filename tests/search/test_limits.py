@@ -136,6 +136,16 @@ def test_too_little_memory_for_labels_ends_with_routes_and_a_valid_bound():
     assert 0 < result.lower_bound < result.cost
 
 
+def test_with_a_time_limit_the_routes_go_on_improving_after_the_labels_have_run_out(caplog):
+    instance = plane_instance(0, customers=120, stops=40)
+    given_up = qvrp.solve(instance, backend="none", memory_limit=1, threads=1)
+    limit = 1 + 3 * given_up.seconds
+    result = qvrp.solve(instance, backend="none", memory_limit=1, threads=1, time_limit=limit)
+    assert (result.stopped, result.lower_bound) == ("time limit", given_up.lower_bound)
+    assert result.cost <= given_up.cost
+    assert "stopped at the memory limit" in caplog.text
+
+
 def test_the_time_limit_holds_while_a_sampler_hangs():
     release = threading.Event()
 

@@ -67,7 +67,12 @@ class NodeSolver:
         self.in_hand, bounds = relaxation, EarlyBounds(self.columns)
         if needs_ascent(relaxation):
             with self.clock.timing("dual ascent"), suppress(TooHard):
-                ascend(relaxation, self.columns, bounds)
+                if lanes := self._settings.lanes:
+                    from qvrp.search.node.large_root import LargeRoot
+
+                    LargeRoot(relaxation, lanes, self._observer.tallies).climb()
+                else:
+                    ascend(relaxation, self.columns, bounds)
         cutter, stage = Cutter(relaxation, self.cuts), Stage.OPENING
         while True:
             try:

@@ -10,6 +10,7 @@ from qvrp.master.duals import PricingProblems, lagrangian_bound, pricing_problem
 from qvrp.master.flows import whole_routes
 from qvrp.master.lp.choice import open_lp
 from qvrp.master.restricted import Contents, Master
+from qvrp.master.rows import Rows
 from qvrp.pricing.enumeration import reduced_costs
 from qvrp.pricing.graph import Space
 from qvrp.pricing.labeler import Labeler
@@ -135,10 +136,11 @@ class Relaxation:
         return Space(resources, node.neighbours, lowest, strict, float(node.middles[vehicle]))
 
     def pricing_problems(
-        self, duals: Floats | None = None, with_routes: bool = False
+        self, duals: Floats | None = None, with_routes: bool = False, rows: Rows | None = None
     ) -> PricingProblems:
         """One for each vehicle type that can still leave its depot."""
-        network, rows, allowed = self.network, self.master.rows, self.node.allowed
+        network, allowed = self.network, self.node.allowed
+        rows = self.master.rows if rows is None else rows
         duals = (self.master.duals if duals is None else duals).copy()
         vehicles, tolerance = np.flatnonzero(allowed[:, 0].any(axis=1)).tolist(), self.tolerance
         known = {k: self._known_routes(k) if with_routes else () for k in vehicles}
@@ -150,12 +152,19 @@ class Relaxation:
 
         return PricingProblems(network, vehicles, make)
 
-    def prove(self, problems: PricingProblems, duals: Floats, floors: list[float]) -> None:
+    def prove(
+        self,
+        problems: PricingProblems,
+        duals: Floats,
+        floors: list[float],
+        rows: Rows | None = None,
+    ) -> None:
         """Draw the bound from pricings that all ran to their end."""
         by_type = np.zeros(len(self.network.vehicles))
         by_type[problems.vehicles] = floors
-        bound = lagrangian_bound(self.network, self.master.rows, duals, by_type.tolist())
-        step = self._step(duals, bound) if self.tuning.certified else None
+        rows = self.master.rows if rows is None else rows
+        bound = lagrangian_bound(self.network, rows, duals, by_type.tolist())
+        step = self._step(rows, duals, bound) if self.tuning.certified else None
         self.priced = ExactPricing(problems, bound, step)
         if step is not None and bound > self.node.bound:
             self.node.steps = extended(self.node.steps, step)
@@ -166,12 +175,10 @@ class Relaxation:
         if self.priced is not None and (step := self.priced.step) is not None:
             self.node.steps = extended(self.node.steps, step._replace(reduces=True, **removed))
 
-    def _step(self, duals: Floats, bound: float) -> Step:
+    def _step(self, rows: Rows, duals: Floats, bound: float) -> Step:
         node = self.node
         neighbours = node.neighbours | self._settings.remembered if node.pool is None else None
-        return Step(
-            self.master.rows, duals.copy(), bound, neighbours, not node.strict, node.middles
-        )
+        return Step(rows, duals.copy(), bound, neighbours, not node.strict, node.middles)
 
     def raise_bound(self, bound: float) -> None:
         self.node.bound = max(self.node.bound, bound)

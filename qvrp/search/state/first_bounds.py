@@ -26,20 +26,17 @@ def large_customers(required: SeparationProblem) -> int:
 
 
 def simple_bound(network: Network, between_types: Callable[[], None] = lambda: None) -> float:
-    """The better of two bounds that need no triangle inequality; infinite if they show no solution.
+    """Infinite if it shows that there is no solution."""
+    prices = plain_prices(network, between_types)
+    return float(prices.sum() * (1 - 4 * FLOAT_ERROR * (len(prices) + 1)))
 
-    Every customer and every route's end is entered by some arc; and the radial prices add up.
+
+def plain_prices(network: Network, between_types: Callable[[], None] = lambda: None) -> Floats:
+    """Prices that no walk undercuts, even one that a checker lets return to a customer.
+
+    They are the better of two kinds that need no triangle inequality.
     """
-    costs = network.cheapest
-    entering = float(_entering(costs).sum())
-    homeward = np.sort(costs[1:, 0])[: fewest_routes(network)].sum()
-    bound = max(entering + homeward, radial_prices(network, between_types).sum())
-    return float(bound * (1 - 4 * FLOAT_ERROR * len(costs)))
-
-
-def plain_prices(network: Network) -> Floats:
-    """Prices that no walk undercuts, even one that a checker lets return to a customer."""
-    entering, radial = _entering(network.cheapest), radial_prices(network)
+    entering, radial = _entering(network.cheapest), radial_prices(network, between_types)
     if (radial == np.inf).any():
         return np.where(radial == np.inf, np.inf, 0.0)
     binds = all(network.loads.sum() > v.capacity for v in network.vehicles if v.drives)

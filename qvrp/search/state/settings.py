@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from qvrp.runtime.cores import usable_cores
 from qvrp.runtime.stop import Stop
 from qvrp.search.state.incumbent import Incumbent
 from qvrp.search.state.tuning import Tuning
+
+if TYPE_CHECKING:
+    from qvrp.pricing.compact.lanes import Lanes
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,18 @@ class Settings:
     @cached_property
     def _resources(self) -> dict[int, Resources]:
         return {}
+
+    @cached_property
+    def lanes(self) -> "list[Lanes] | None":
+        """For each vehicle type, if the root is to begin with compact labeling."""
+        network, tuning = self.network, self.tuning
+        wanted = tuning.heuristic_pricing and self.options.exact_pricer == "labeling"
+        if network.customers < tuning.large_from or not wanted:
+            return None
+        from qvrp.pricing.compact.lanes import Lanes
+
+        found = [Lanes.of(network.pricing_problem(k)) for k in range(len(network.vehicles))]
+        return None if None in found else list(filter(None, found))
 
     @cached_property
     def remembered(self) -> Bools:

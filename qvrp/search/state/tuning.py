@@ -70,6 +70,25 @@ class Tuning:
     soft_routes: int = 30  # kept for each customer
     handed_routes: int = 3  # for each customer, to the LP
 
+    # From so many customers on, the root also has its cuts and its bounds before the LP.
+    large_from: int = 250
+    large_heat: float = 0.12  # the first, in steps,
+    exact_heats: float = 0.035  # that from which labels of one resource are compared exactly,
+    last_heat: float = 0.01
+    large_rounds: int = 8  # at one heat, at most; four times as many at the first
+    reach: float = 0.7  # heats that a dual may move in a round,
+    most_reach: float = 6.0  # or so many times that, if it keeps its direction
+    large_sweeps: int = 80
+    large_pace: float = 0.2  # of a sweep; with whole steps, long routes' values swing
+    large_degree: int = 12  # arcs at a customer, for each resource
+    label_slack: float = 0.2  # in heats
+    label_margin: float = 0.7  # in steps
+    all_arcs_turn: int = 10  # one round in so many looks at all arcs
+    tightening_turn: int = 3  # and one in so many adds cuts, and forbids cycles
+    large_neighbours: tuple[int, int] = (11, 8)  # at most, with one resource and with two
+    bound_pause: float = 2.0  # times the work of a bound, until the next
+    bound_loss: float = 5e-4  # of a bound; if its floors cost more, it is tried with lower prices
+
     # A bound for a run that is stopped early is due after the most of three amounts of work.
     early_bound_work: int = 100_000_000
     early_bound_pricings: int = 12  # exact ones, so that these bounds take a small share

@@ -131,6 +131,8 @@ def _order(settings: Settings, index: int) -> list[Any]:
     if not network.vehicles[index].count or settings.resources(index).weightless[1:].all():
         return ["stops"]
     source = settings.resources(index).forward.main.source
+    if settings.lanes:
+        source = settings.lanes[index].axis.resource.source
     if isinstance(source, str) and source != "demands":
         return [source]
     return _measure_name(network, index, source if isinstance(source, Cargo) else None)

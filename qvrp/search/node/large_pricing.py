@@ -1,0 +1,74 @@
+"""Compact labeling for all vehicle types, at the duals of a soft master."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qvrp.master.rows import Rows
+from qvrp.pricing.compact.lanes import Lanes
+from qvrp.pricing.compact.search import Rough, Search, packed
+from qvrp.problem import PricingProblem
+from qvrp.problem.arrays import Bools, Floats
+from qvrp.problem.columns import Columns
+from qvrp.runtime.tally import Role, Tally
+from qvrp.search.node.relaxation import Relaxation
+
+_FRESH_ROUNDS = 5  # after so many, the cheapest arcs are chosen again
+
+
+class Priced(NamedTuple):
+    columns: Columns
+    costs: Floats
+
+
+class LargePricing:
+    """Most rounds keep to each customer's cheapest arcs, and to those that were of use before."""
+
+    def __init__(self, relaxation: Relaxation, lanes: list[Lanes], tally: Tally) -> None:
+        self._relaxation, self._lanes, self._tally = relaxation, lanes, tally
+        self._search, self._rounds = Search(relaxation.labeler), 0
+        self._cheap: dict[int, Bools] = {}
+        self._useful = np.zeros_like(relaxation.node.neighbours)
+        self._useful[0] = self._useful[:, 0] = True
+        #: Whether a second resource is kept to, where a type has one.
+        self.both = not any(own.long for own in lanes)
+        self.has_second = any(own.second for own in lanes)
+
+    def price(
+        self, rows: Rows, duals: Floats, under: float, rough: Rough | None, all_arcs: bool
+    ) -> Priced:
+        """The best routes through each customer, if their reduced costs are ``under`` a positive
+        threshold. A search that is not rough, and so takes all arcs, raises the bound."""
+        relaxation, parts, costs = self._relaxation, [], []
+        role: Role = "heuristic" if rough else "exact"
+        self._rounds += 1
+        with relaxation.clock.timing(f"{role} pricing"):
+            problems = relaxation.pricing_problems(duals, rows=rows)
+            near = packed(relaxation.node.neighbours)
+            for problem in problems:
+                lanes = self._lanes[problem.vehicle]
+                lanes = lanes if self.both else lanes._replace(second=None)
+                arcs = problem.allowed if all_arcs or not rough else self._few_arcs(problem)
+                ways = [lanes.way(problem, arcs, side) for side in range(2 - problem.symmetric)]
+                table, found = self._search.routes(lanes, ways, near, under, rough)
+                self._useful[table[:, :-1], table[:, 1:]] = True
+                parts.append(Columns.of(table, problem.vehicle))
+                costs.append(found)
+                relaxation.labeler.work += relaxation.tuning.arc_work // 2 * arcs.size
+        self._tally.rounds[role] += len(problems)
+        if not rough:
+            relaxation.prove(problems, duals, [float(x.min(initial=0.0)) for x in costs], rows)
+            relaxation.priced = None  # arcs are fixed only by what the node's own labeling finds
+        return Priced(Columns.stack([Columns.of([]), *parts]), np.concatenate([[], *costs]))
+
+    def _few_arcs(self, problem: PricingProblem) -> Bools:
+        if problem.vehicle not in self._cheap or self._rounds % _FRESH_ROUNDS == 0:
+            costs = np.where(problem.allowed, problem.arc_costs, np.inf)
+            degree = self._relaxation.tuning.large_degree * (2 if problem.timing else 1)
+            degree = min(degree, problem.customers)
+            cheap = costs <= np.partition(costs, degree, axis=1)[:, degree, None]
+            if not problem.symmetric:
+                cheap |= costs <= np.partition(costs, degree, axis=0)[degree]
+            self._cheap[problem.vehicle] = cheap
+        arcs = self._cheap[problem.vehicle] | self._useful
+        return np.asarray((arcs | arcs.T if problem.symmetric else arcs) & problem.allowed)

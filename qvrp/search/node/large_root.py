@@ -1,0 +1,172 @@
+"""The root of a large instance, whose LP may not converge in a user's time.
+
+The soft master does all that it can first. As it cools, cuts come in and neighbourhoods grow, and
+from time to time an exact pricing gives a bound.
+"""
+
+import numpy as np
+
+from qvrp.master.restricted import Contents
+from qvrp.master.rows import Rows
+from qvrp.master.soft import SoftMaster
+from qvrp.pricing.compact.lanes import Lanes
+from qvrp.pricing.compact.search import Rough
+from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
+from qvrp.problem import SeparationProblem
+from qvrp.problem.arrays import Floats, to_routes
+from qvrp.runtime.stop import TooHard
+from qvrp.runtime.tally import Tally
+from qvrp.search.node.large_pricing import LargePricing, Priced
+from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.state.first_bounds import fewest_routes
+from qvrp.separation.diversity import diverse
+from qvrp.separation.heuristics import HeuristicSeparator
+
+
+class LargeRoot:
+    def __init__(
+        self, relaxation: Relaxation, lanes: list[Lanes], tallies: dict[str, Tally]
+    ) -> None:
+        network, tuning = relaxation.network, relaxation.tuning
+        self._relaxation, self._network, self._tuning = relaxation, network, tuning
+        self._node, self._cuts = relaxation.node, tallies["separation"]
+        self._soft = SoftMaster(network, relaxation.node.contents)
+        self._pricing = LargePricing(relaxation, lanes, tallies["pricing"])
+        self._routes = max(1, fewest_routes(network))
+        self._moves = np.zeros(network.customers)  # of the prices in the last round, in radii
+        self._rounds = self._bound_due = 0
+        self._heat = 0.0
+        self._largest = max(tuning.large_neighbours)
+
+    def climb(self) -> None:
+        """Leaves the relaxation a master with the cuts, the best routes and the duals."""
+        relaxation, pricing, tuning = self._relaxation, self._pricing, self._tuning
+        strict, first = self._node.strict, tuning.large_heat
+        self._node.strict = pricing.both  # a hint in the certificate
+        try:
+            self._cool(first)
+            if pricing.has_second and not pricing.both and self._largest > 1:
+                pricing.both = self._node.strict = True
+                self._shrink(min(self._largest, tuning.large_neighbours[1]))
+                self._soft.keep(self._network.drivable(self._soft.columns))
+                self._cool(first)
+        finally:
+            self._node.strict = strict
+        rows, duals = self._soft.stated()
+        columns = self._soft.columns[np.argsort(self._soft.reduced_costs(), kind="stable")]
+        best = columns[self._network.drivable(columns)]
+        known = self._node.contents.columns
+        relaxation.master = relaxation.new_master(Contents(rows, known, duals=duals))
+        relaxation.master.add_columns(best[: tuning.handed_routes * self._network.customers])
+
+    def _cool(self, share: float) -> None:
+        tuning, rounds = self._tuning, 4 * self._tuning.large_rounds
+        while not self._relaxation.pruned:
+            self._heat = share * self._relaxation.typical_step
+            try:
+                any(self._round(share) for _ in range(rounds))
+                last = share <= tuning.last_heat
+                if last or self._node.spent >= self._bound_due:
+                    self._draw_bound()
+                if last:
+                    return
+                share, rounds = share * tuning.cooling, tuning.large_rounds
+            except TooHard:
+                self._weaken()
+
+    def _round(self, share: float) -> bool:
+        """Whether the duals have settled at this heat."""
+        tuning, soft, heat = self._tuning, self._soft, self._heat
+        self._rounds += 1
+        two = self._pricing.both and self._pricing.has_second
+        slack = 0.0 if share < tuning.exact_heats and not two else tuning.label_slack * heat
+        rough = Rough(slack, tuning.label_margin * self._relaxation.typical_step)
+        floor = self._price(*soft.stated(), rough).costs.min(initial=0.0)
+        before, calm = soft.value, floor > -tuning.calm_heats * heat
+        self._settle(bold=floor > -tuning.calm_heats * heat / 2)
+        gain = soft.value - before
+        if self._rounds % tuning.tightening_turn == 0:
+            self._tighten(
+                tuning.large_neighbours[two or not self._pricing.has_second],
+                cuts=calm and share < tuning.large_heat,
+            )
+        self._relaxation.on_work(self._relaxation.take_work())
+        return self._relaxation.pruned or bool(
+            calm and gain < tuning.slow_heats * self._routes * heat
+        )
+
+    def _price(self, rows: Rows, duals: Floats, rough: Rough | None) -> Priced:
+        """Routes of a slightly positive reduced cost tell the master how far it can go."""
+        tuning, under = self._tuning, self._tuning.calm_heats * self._heat
+        all_arcs = self._rounds % tuning.all_arcs_turn == 0
+        priced = self._pricing.price(rows, duals, under, rough, all_arcs)
+        self._soft.add(priced.columns, tuning.soft_routes * self._network.customers)
+        self._soft.drop_repeats()
+        return priced
+
+    def _settle(self, bold: bool) -> None:
+        """A price that went as far as it could may go further, while the routes keep up."""
+        tuning, soft, customers = self._tuning, self._soft, self._network.customers
+        unit, before = tuning.reach * self._heat, soft.duals[:customers]
+        radius = np.full(len(soft.duals), tuning.most_reach)
+        radius[:customers] = (np.abs(self._moves) * (1.4 if bold else 0.6)).clip(
+            1, tuning.most_reach
+        )
+        self._relaxation.labeler.work += soft.settle(
+            self._heat, unit * radius, tuning.large_sweeps, tuning.large_pace
+        )
+        moves = (soft.duals[:customers] - before) / unit
+        self._moves = np.where(moves * self._moves < 0, np.sign(moves) * 1e-9, moves)
+
+    def _tighten(self, neighbours: int, cuts: bool) -> None:
+        tuning, soft, node = self._tuning, self._soft, self._node
+        columns, values = soft.support(self._heat)
+        routes = tuple(to_routes(columns.table))
+        if cuts and tuning.capacity_cuts:
+            with self._relaxation.clock.timing("heuristic separation"):
+                loading = self._network.loading
+                problem = SeparationProblem(routes=routes, values=values, form="edge", **loading)
+                separator = HeuristicSeparator(
+                    self._relaxation.labeler.stop, False, tuning.root_seeds // 2
+                )
+                sets = separator.separate(problem)
+                sets = sets[sets.sum(axis=1) > 1]
+                sets = sets[diverse(sets, problem.violations(sets), self._network.customers)]
+                soft.add_cuts(sets, problem.vehicles_needed(sets))
+            self._cuts.rounds["heuristic"] += 1
+            self._cuts.found["heuristic"] += len(sets)
+        largest = min(neighbours, self._largest)
+        node.neighbours = forbid_cycles(node.neighbours, routes[: 8 * self._routes], largest)
+        soft.keep(respects(node.neighbours, soft.columns.table))
+
+    def _draw_bound(self) -> None:
+        """A bound charges the least reduced cost to as many routes as there can be. So where that
+        is negative, the customers of such routes give way, and labeling runs again."""
+        tuning, relaxation, customers = self._tuning, self._relaxation, self._network.customers
+        (rows, duals), start = self._soft.stated(), self._node.spent
+        rough: Rough | None = Rough(0.0, tuning.label_margin * relaxation.typical_step)
+        for turn in range(2 * tuning.early_bound_tries):
+            columns, costs = self._price(rows, duals, rough)
+            relaxation.on_work(relaxation.take_work())
+            floor = float(costs.min(initial=0.0))
+            fine = -floor * self._network.most_routes <= tuning.bound_loss * self._soft.value
+            if fine and not rough:
+                break
+            table, cut = columns.table[costs < 0], np.zeros(customers + 1)
+            np.maximum.at(cut, table, (-costs[costs < 0] / (table > 0).sum(axis=1))[:, None])
+            duals[:customers] -= (1 + turn / 4) * cut[1:] - floor * self._routes / customers / 5
+            rough = None if turn or floor > -2 * self._heat else rough
+        self._bound_due = self._node.spent + int(tuning.bound_pause * (self._node.spent - start))
+
+    def _weaken(self) -> None:
+        """Labels do not fit, so go on with a relaxation that has fewer."""
+        size = int(self._node.neighbours.sum(axis=1).max())
+        if self._pricing.both and self._pricing.has_second and size <= 4:
+            self._pricing.both = self._pricing.has_second = self._node.strict = False
+        elif size > 1:
+            self._shrink(size // 2)
+        else:
+            raise TooHard
+
+    def _shrink(self, size: int) -> None:
+        self._largest, self._node.neighbours = size, nearest(self._network.nearness, size)
