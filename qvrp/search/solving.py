@@ -74,7 +74,7 @@ class Solving(ExitStack):
         settings, proof = self.run.settings, self.run.proof
         if settings.tuning.warm_start and not (hopeless or proof.complete):
             clock, stop = self.run.observer.clock, self.run.stop
-            self._warm_start = WarmStart(settings, proof.incumbent, clock, stop)
+            self._warm_start = WarmStart(settings, proof, clock, stop)
             self.callback(self._warm_start.close)
         if (dossier := self._frontier.dossier) is not None:
             from qvrp.search.tree.certificate import open_dossier

@@ -22,7 +22,6 @@ BARE = {
     "capacity_cuts": False,
     "rank_1_cuts": False,
     "arc_fixing": False,
-    "rounding_share": 0.0,
     "diving_steps": 0,
     "probed_candidates": 1,
 }
@@ -43,7 +42,6 @@ SETTINGS = {
     "edge memory": (CUTTING | {"cut_memory": "edges"}, {}, 40, "rank-1 separation"),
     "ascent": (BARE | {"ascent_from": 0, "heuristic_pricing": ((2, 4, 1),)}, {}, 20, "dual ascent"),
     "boxes": (BARE | {"box": 0.05}, {"lp": "glop"}, 20, "master LP"),
-    "rounding": (BARE | {"rounding_share": 1.0}, {}, 20, "rounding"),
     "rollback": (CUTTING | {"rollback_work": 1}, {}, 40, "rank-1 separation"),
     "arc fixing": (BARE | {"arc_fixing": True, "most_paths": 0}, {}, 40, "arc fixing"),
     "enumeration": (BARE | {"arc_fixing": True}, {}, 60, "enumeration"),

@@ -9,6 +9,7 @@ import json
 import pickle
 import sys
 import warnings
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
     def __init__(self, nodes: list[int], types: list[int]) -> None:
         self.iteration = 0
         self.cost = float("inf")
+        self.best: pyvrp.Solution | None = None
         self._nodes, self._types = nodes, types
 
     def on_start(self, ils: Any) -> None:
@@ -32,7 +34,7 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
         cost = best.distance_cost() + best.duration_cost() + best.fixed_vehicle_cost()
         cost += best.uncollected_prizes()
         if best.is_feasible() and cost < self.cost:
-            self.cost = cost
+            self.cost, self.best = cost, best
             routes = [
                 [self._nodes[s.idx] for s in route if s.is_client()] for route in best.routes()
             ]
@@ -49,6 +51,7 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
 
 
 def _search(job: dict[str, Any], seed: int, runs: list[int]) -> None:
+    """After the ``runs``, the last is repeated without end, every other time from the best."""
     if not job["vehicles"]:
         return
     distances, durations = job["distances"], job["durations"]
@@ -73,7 +76,7 @@ def _search(job: dict[str, Any], seed: int, runs: list[int]) -> None:
     natural = max(dearest, 1.0) / max(load, trip / 10, 1.0)
     reporter = _Reporter([client["location"] for client in job["clients"]], list(job["vehicles"]))
     highest = 4 * natural
-    for run, iterations in enumerate(runs):
+    for run, iterations in enumerate(chain(runs, repeat(runs[-1]))):
         if run and reporter.cost == float("inf"):  # a tight fleet needs a sterner penalty
             highest *= 20
         params = pyvrp.SolveParams(
@@ -88,7 +91,9 @@ def _search(job: dict[str, Any], seed: int, runs: list[int]) -> None:
             ),
             neighbourhood=NeighbourhoodParams(num_neighbours=20),
         )
-        pyvrp.solve(data, MaxIterations(iterations), (seed + run) % 2**31, False, params=params)
+        start = reporter.best if run >= len(runs) and run % 2 == 0 else None
+        stop, own_seed = MaxIterations(iterations), (seed + run) % 2**31
+        pyvrp.solve(data, stop, own_seed, False, params=params, initial_solution=start)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Solutions from a local search, which runs on another core while the solver works.
 
 The solver takes what the search had found after as much work as it has done itself, and waits for
-that if need be. So the run depends on the seed alone, however the two are scheduled.
+that if need be. Its own news reach the search at an amount of work that the search may not yet have
+passed. So the run depends on the seed alone, however the two are scheduled.
 """
 
 import math
@@ -12,13 +13,17 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from qvrp.problem import Instance, Route
+from qvrp.problem.arrays import renumbered
+from qvrp.problem.columns import Columns
 from qvrp.problem.network import Network
 from qvrp.problem.solution import route_faults
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.cores import occupying
 from qvrp.runtime.stop import Stop
-from qvrp.search.primal.ruin import Annealer, suits
+from qvrp.search.primal.annealing.population import Population
+from qvrp.search.primal.annealing.terrain import suits
 from qvrp.search.state.incumbent import Incumbent
+from qvrp.search.state.proof import Guide, Proof
 from qvrp.search.state.settings import Settings
 
 if TYPE_CHECKING:
@@ -31,42 +36,68 @@ Report = tuple[int, list[Route] | None, list[int] | None]
 class WarmStart:
     """With one thread, the search makes its moves when they are due."""
 
-    def __init__(self, settings: Settings, incumbent: Incumbent, clock: Clock, stop: Stop) -> None:
-        self._incumbent, self._clock, self._stop = incumbent, clock, stop
+    def __init__(self, settings: Settings, proof: Proof, clock: Clock, stop: Stop) -> None:
+        self._proof, self._incumbent, self._clock, self._stop = proof, proof.incumbent, clock, stop
         self._instance = settings.pooled
         self._tuning = tuning = settings.tuning
         network, seed = settings.network, settings.options.seed
-        self._due: float = tuning.head_start * min(network.customers, tuning.head_start_customers)
-        self._first_wait = tuning.first_wait * network.customers**2
+        self._customers = customers = network.customers
+        self._due: float = tuning.head_start * min(customers, tuning.head_start_customers)
         self._reports = self._search(network, seed)
         self._found: deque[Report] = deque()
+        self._advice: deque[tuple[float, Guide | Columns]] = deque()  # each past so much work
+        self._told_guide: Guide | None = None
+        self._told_cost, self._improved_at = math.inf, 0.0
         self._reached: float = -1
         self._news = threading.Condition()
         self._closed = False
         self._suited = suits(network)
-        self._first_spell = tuning.first_spell * network.customers**2 if self._suited else math.inf
+        self._permitted = 0.0  # the search begins no stretch past this
         self._processes: list[PyVrp] = []
         self._thread: threading.Thread | None = None
         if settings.threads > 1:
+            self._permitted = tuning.first_spell * customers**3 if self._suited else math.inf
+            self._permitted += self._due
             self._thread = threading.Thread(target=self._read, args=(math.inf,), daemon=True)
             self._thread.start()
 
     def advance(self, work: int) -> None:
         """Account for the solver's work, and hand the incumbent what is due by now."""
-        pace = self._tuning.search_pace if self._thread else self._tuning.lone_pace
-        self._due += work * (pace if self._due < self._first_spell else self._tuning.later_pace)
+        tuning = self._tuning
         with self._clock.timing("warm start"):
-            self._catch_up()
+            self._advise()
+            self._grant(work * self._pace())
             # On a large instance the solver's first steps are long, so routes come before them.
-            while self._incumbent.cost == math.inf and self._due < self._first_wait:
-                self._due += self._tuning.search_lead
-                self._catch_up()
+            first_wait = tuning.first_wait * self._customers**2
+            while self._incumbent.cost == math.inf and self._due < first_wait:
+                self._grant(tuning.search_lead * self._customers)
 
-    def _catch_up(self) -> None:
+    def _pace(self) -> float:
+        """The longer the incumbent has stood, the less of the gap is likely to be its fault."""
+        tuning = self._tuning
+        hope = tuning.hope * self._customers**2 + tuning.earned_hope * self._improved_at
+        pace = tuning.search_pace if self._thread else tuning.lone_pace
+        return max(pace * (hope / (hope + self._due - self._improved_at)) ** 2, tuning.later_pace)
+
+    def _advise(self) -> None:
+        guide, cost = self._proof.guide, self._incumbent.cost
+        if guide is not None and guide is not self._told_guide:
+            self._advice.append((self._permitted, guide))
+        if cost < self._told_cost:
+            self._improved_at = self._due
+            self._advice.append((self._permitted, self._incumbent.columns))
+        self._told_guide, self._told_cost = guide, cost
+
+    def _grant(self, work: float) -> None:
+        """A thread may run ahead by what the solver's next step is likely to ask of it."""
+        self._due += work
+        lead = self._tuning.search_lead * self._customers + 2 * work if self._thread else 0
+        with self._news:
+            self._permitted = max(self._permitted, self._due + 1 + lead)
+            self._news.notify_all()
         if self._thread is None:
             self._read(self._due)
         with self._news:
-            self._news.notify_all()
             while self._reached < self._due and not self._stop():
                 self._news.wait(0.05)
         self.deliver(self._due)
@@ -111,18 +142,22 @@ class WarmStart:
                     self._news.notify_all()
 
     def _is_needed(self) -> bool:
-        ahead = self._reached > max(self._due, self._first_spell) + self._tuning.search_lead
-        return self._closed or self._thread is None or not ahead
+        return self._closed or self._thread is None or self._reached + 1 <= self._permitted
+
+    def _due_advice(self) -> Iterator[Guide | Columns]:
+        while self._advice and self._advice[0][0] < self._reached + 1:
+            yield self._advice.popleft()[1]
 
     def _search(self, network: Network, seed: int) -> Iterator[Report]:
         work, solved = 0, False
-        for work, routes in Annealer(network).search(seed) if self._suited else ():
-            yield work, routes, None
-            solved |= bool(routes)
+        stretches = Population(network, seed, self._due_advice).search() if self._suited else ()
+        for more, found in stretches:
+            work, solved = work + more, solved or found is not None
+            routes, vehicles = zip(*found.tours, strict=True) if found else ((), ())
+            yield work, renumbered(routes, network.offset), list(vehicles)
             if not solved and work > self._tuning.patience * network.customers:
                 break
-        if solved:
-            return
+        self._advice = deque(maxlen=0)  # PyVRP takes none
         if network.customers <= self._tuning.tiny_customers:
             yield (work := work + self._tuning.tiny_delay), None, None
         from qvrp.search.primal.pyvrp_process import PyVrp

@@ -2,8 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from qvrp.problem.arrays import Floats
+from qvrp.problem.columns import Columns
 from qvrp.search.state.incumbent import Incumbent
+
+
+class Guide(NamedTuple):
+    """A solution of a master, for the local search to start from."""
+
+    columns: Columns
+    values: Floats
 
 
 @dataclass
@@ -22,6 +32,7 @@ class Proof:
     nodes: int = 0
     open_nodes: int = 0
     next_dive: int = 1  # a count of nodes
+    guide: Guide | None = None  # the latest
 
     @property
     def cutoff(self) -> float:

@@ -153,13 +153,11 @@ class Tuning:
     tiny_delay: int = 50_000_000  # so it starts only after this much work
     search_pace: float = 0.7  # of the solver's work; below 1, so that the solver seldom waits
     lone_pace: float = 0.7 / 3  # with one thread, where the solver always waits
-    first_spell: int = 70_000  # for each pair of customers; then it mostly frees its core:
-    later_pace: float = 0.08
-    search_lead: int = 50_000_000  # how far it then runs ahead of what is due
-
-    rounding_share: float = 0.12  # of the root's work, for incumbents near its solutions
-    least_rounding: int = 100_000  # for each customer; less would find nothing
-    most_rounding: int = 150_000_000
+    later_pace: float = 0.05  # to which either falls while the incumbent stands
+    hope: int = 60_000  # for each pair of customers; so much in vain quarters the pace,
+    earned_hope: float = 0.5  # with this share of the work until the last improvement
+    search_lead: int = 100_000  # for each customer: how far a thread runs ahead of what is due,
+    first_spell: int = 120  # but at first this times the cube of their number
 
     diving_steps: int = 40  # in one search for a better incumbent; 0 turns it off
     refusals: int = 2  # how often one dive may refuse the route that the master likes best
@@ -221,7 +219,6 @@ class Tuning:
                 heuristic_pricing=(),
                 cut_heuristics=False,
                 rank_1_cuts=False,
-                rounding_share=0.0,
                 diving_steps=0,
                 priced_candidates=1,
                 sampler_share=1.0,

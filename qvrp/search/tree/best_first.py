@@ -86,6 +86,7 @@ class Tree:
         if isinstance(outcome, Exception):
             raise outcome
         self._proof.incumbent.offer(outcome.best.routes, outcome.best.vehicles)
+        self._proof.guide = outcome.guide or self._proof.guide
         self._frontier.pseudo_costs.rates |= outcome.rates
         self._frontier.replace(node, outcome.children, outcome.steps)
         self._observer.absorb(outcome.tallies, outcome.seconds_by_part)

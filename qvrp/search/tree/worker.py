@@ -15,7 +15,7 @@ from qvrp.search.node.loop import NodeSolver
 from qvrp.search.primal.improver import Improver
 from qvrp.search.state.incumbent import Best
 from qvrp.search.state.observer import Observer
-from qvrp.search.state.proof import Proof
+from qvrp.search.state.proof import Guide, Proof
 from qvrp.search.state.settings import Settings
 from qvrp.search.tree.expansion import solve_node
 from qvrp.search.tree.pseudo_costs import PseudoCosts
@@ -41,6 +41,7 @@ class Outcome(NamedTuple):
     seconds_by_part: dict[str, float]
     work: int
     steps: list[dict[str, Any]]  # for a certificate
+    guide: Guide | None
 
 
 def packed(settings: Settings, sharers: int) -> bytes:
@@ -81,4 +82,4 @@ def do(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Outcome | 
     rates = {key: x for key, x in pseudo_costs.rates.items() if x is not job.rates.get(key)}
     seconds = dict(observer.clock.by_part)
     best, steps = proof.incumbent.best, node.described_steps()
-    return Outcome(children, best, rates, observer.tallies, seconds, sum(works), steps)
+    return Outcome(children, best, rates, observer.tallies, seconds, sum(works), steps, proof.guide)

@@ -5,10 +5,12 @@ from itertools import islice
 
 import pytest
 
+from qvrp.problem.arrays import renumbered
 from qvrp.problem.network import Network
 from qvrp.problem.solution import faults, true_cost
+from qvrp.search.primal.annealing.population import Population
+from qvrp.search.primal.annealing.terrain import suits
 from qvrp.search.primal.pyvrp_process import PyVrp
-from qvrp.search.primal.ruin import Annealer, suits
 from tests.rich import rich_instance, rich_optimum
 
 
@@ -19,17 +21,34 @@ def solvable(features, seeds):
             yield instance, optimum
 
 
+def solutions(instance, stretches, advice=tuple):
+    """Each with the cost that the search claims."""
+    network = Network.of(instance)
+    assert suits(network)
+    for _, found in islice(Population(network, 0, advice).search(), stretches):
+        if found:
+            routes, vehicles = zip(*found.tours, strict=True)
+            yield renumbered(routes, network.offset), vehicles, found.cost
+
+
 @pytest.mark.parametrize(
-    "features", [["windows", "service", "times"], ["distance", "duration", "open"], ["gaps"]]
+    "features",
+    [
+        ["windows", "service", "times"],
+        ["distance", "duration", "open"],
+        ["gaps"],
+        ["fleet", "depots"],
+        ["fleet", "windows", "service", "distance", "gaps", "open"],
+    ],
 )
 def test_ruin_and_recreate_reports_only_solutions_and_mostly_the_best(features):
     hits = []
     for instance, optimum in solvable(features, range(12)):
-        network = Network.of(instance)
-        assert suits(network)
-        found = [routes for _, routes in islice(Annealer(network).search(0), 5) if routes]
-        assert not any(faults(instance, routes) for routes in found)
-        hits.append(bool(found) and true_cost(instance, found[-1]) == optimum)
+        cost = None
+        for routes, vehicles, cost in solutions(instance, 12):
+            assert not faults(instance, routes, vehicles)
+            assert cost == pytest.approx(true_cost(instance, routes, vehicles))
+        hits.append(cost == pytest.approx(optimum))
     assert sum(hits) >= 0.8 * len(hits) > 0
 
 
@@ -40,6 +59,6 @@ def test_ruin_and_recreate_reports_only_solutions_and_mostly_the_best(features):
 def test_pyvrp_is_told_every_limit(features):
     for instance, optimum in solvable(features, range(3)):
         with closing(PyVrp()) as pyvrp:
-            found = [report[1:] for report in pyvrp.search(instance, 0) if report[1]]
+            found = [report[1:] for report in islice(pyvrp.search(instance, 0), 30) if report[1]]
         assert not any(faults(instance, *solution) for solution in found)
         assert optimum <= true_cost(instance, *found[-1]) + 1e-9 <= 1.2 * optimum + 1e-6
