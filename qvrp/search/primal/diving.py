@@ -1,7 +1,8 @@
 """A better incumbent from the master: dive among the routes of least reduced cost.
 
 The routes are enumerated as if the gap were smaller, and the dive branches on route variables. So
-it proves nothing, and its bounds stay within it.
+it proves nothing, and its bounds stay within it. Where it runs out of routes, the local search goes
+on from its last solutions.
 """
 
 from contextlib import suppress
@@ -17,15 +18,16 @@ from qvrp.search.node.columns import ColumnGenerator
 from qvrp.search.node.data import Node
 from qvrp.search.node.reduction import fix, pool_contents, routes_within, thin_pool
 from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.state.proof import Guide, Proof
 
 
-def dive(relaxation: Relaxation, columns: ColumnGenerator) -> None:
+def dive(relaxation: Relaxation, columns: ColumnGenerator, proof: Proof) -> None:
     labeler, allowance, tuning = relaxation.labeler, relaxation.labeler.allowance, relaxation.tuning
     earned = tuning.dive_pricings * relaxation.node.pricing_work + tuning.dive_work
     labeler.allowance = min(tuning.rollback_work, earned)
     if (pool := _promising_routes(relaxation)) is not None:
         top = replace(relaxation.node, pool=pool, contents=pool_contents(relaxation, pool))
-        _search(relaxation, top, columns, tuning.diving_steps)
+        _search(relaxation, top, columns, proof)
     labeler.allowance = allowance
 
 
@@ -47,9 +49,11 @@ def _promising_routes(relaxation: Relaxation) -> Columns | None:
     return None
 
 
-def _search(relaxation: Relaxation, top: Node, columns: ColumnGenerator, steps: int) -> None:
-    waiting = [(top, 0)]
-    for _ in range(steps):
+def _search(relaxation: Relaxation, top: Node, columns: ColumnGenerator, proof: Proof) -> None:
+    tuning, waiting = relaxation.tuning, [(top, 0)]
+    may_refuse = relaxation.network.customers <= tuning.refusing_customers
+    random = np.random.default_rng(top.spent)
+    for _ in range(tuning.diving_steps):
         if not waiting:
             return
         # Of those with the fewest refusals, the nearest to the top, where choices matter most.
@@ -62,10 +66,13 @@ def _search(relaxation: Relaxation, top: Node, columns: ColumnGenerator, steps: 
         values[values > 1 - INTEGRALITY] = 0
         if step.pruned or step.master.artificial or not values.any():
             continue
+        proof.guide = Guide(*step.master.support())
         thin_pool(step)
+        if not may_refuse:  # another dive should go another way
+            values *= random.uniform(tuning.dive_noise, 1.0, len(values))
         route = used[values.argmax(axis=0, keepdims=True)]
         waiting.append((_decided(step, route, taken=True), refusals))
-        if refusals < relaxation.tuning.refusals:
+        if may_refuse and refusals < tuning.refusals:
             waiting.append((_decided(step, route, taken=False), refusals + 1))
 
 

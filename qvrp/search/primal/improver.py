@@ -56,7 +56,7 @@ class Improver:
         before, elsewhere = proof.incumbent.cost, proof.bound_elsewhere
         proof.bound_elsewhere = min(elsewhere, node.bound)  # the node itself stays open
         with self._clock.timing("diving"):
-            dive(relaxation, self._columns)
+            dive(relaxation, self._columns, proof)
         proof.bound_elsewhere = elsewhere
         self._tally.rounds["heuristic"] += 1
         self._tally.found["heuristic"] += (better := proof.incumbent.cost < before)

@@ -56,7 +56,7 @@ class WarmStart:
         self._processes: list[PyVrp] = []
         self._thread: threading.Thread | None = None
         if settings.threads > 1:
-            self._permitted = tuning.first_spell * customers**3 if self._suited else math.inf
+            self._permitted = tuning.first_spell * customers**4 if self._suited else math.inf
             self._permitted += self._due
             self._thread = threading.Thread(target=self._read, args=(math.inf,), daemon=True)
             self._thread.start()

@@ -145,22 +145,24 @@ class Tuning:
     # Incumbents
 
     warm_start: bool = True
-    head_start: int = 200_000  # of the local search before the first LP, for each customer,
+    head_start: int = 130_000  # of the local search before the first LP, for each customer,
     head_start_customers: int = 200  # up to so many
     first_wait: int = 2000  # for each pair of customers, while it has no solution at all
     patience: int = 1_000_000  # for each customer; then PyVRP takes over if there is no solution
     tiny_customers: int = 15  # so few are likely to be proved before PyVRP has loaded,
     tiny_delay: int = 50_000_000  # so it starts only after this much work
-    search_pace: float = 0.7  # of the solver's work; below 1, so that the solver seldom waits
-    lone_pace: float = 0.7 / 3  # with one thread, where the solver always waits
+    search_pace: float = 1.0  # of the solver's work; with more, the solver would often wait
+    lone_pace: float = 0.35  # with one thread, where the solver always waits
     later_pace: float = 0.05  # to which either falls while the incumbent stands
     hope: int = 60_000  # for each pair of customers; so much in vain quarters the pace,
     earned_hope: float = 0.5  # with this share of the work until the last improvement
-    search_lead: int = 100_000  # for each customer: how far a thread runs ahead of what is due,
-    first_spell: int = 120  # but at first this times the cube of their number
+    search_lead: int = 70_000  # for each customer: how far a thread runs ahead of what is due,
+    first_spell: float = 0.15  # but at first this times the fourth power of their number
 
     diving_steps: int = 40  # in one search for a better incumbent; 0 turns it off
-    refusals: int = 2  # how often one dive may refuse the route that the master likes best
+    refusals: int = 2  # how often one dive may refuse the route that the master likes best,
+    refusing_customers: int = 100  # up to so many; with more, the list lacks too many routes,
+    dive_noise: float = 0.7  # and each route's value counts by a random share, from this up
     first_dive_work: int = 2_500_000_000  # a root that takes this long may wait for its incumbent,
     early_dive_gap: float = 0.012  # if its gap is under this share of its value
     early_dive_growth: int = 3  # of the work, from one such dive to the next

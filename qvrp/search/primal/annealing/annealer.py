@@ -9,7 +9,8 @@ from qvrp.problem import Route
 from qvrp.search.primal.annealing.kernel import anneal
 from qvrp.search.primal.annealing.layout import BEST, LOOKS, PRICE, Plan, Records, Terrain, Walk
 
-_MOVE_WORK, _LOOK_WORK, _START_WORK = 500, 5, 300_000
+_MOVE_WORK, _LOOK_WORK, _START_WORK = 250, 2.5, 150_000
+_CACHED = 400  # customers; with so many, the cache misses enough to double that work
 _STRETCH = 2500  # moves between two reports
 _STEERING = 10.0  # the price of overload moves by about so many powers of e in a cooling,
 _SLOWEST, _FASTEST = 0.0003, 0.003  # within these limits for a move
@@ -69,7 +70,8 @@ class Annealer:
             stretch, figures[LOOKS] = min(moves, _STRETCH), 0
             anneal(terrain, self._walk, self._records, stretch, heat, cooling, steering)
             moves, heat = moves - stretch, heat * cooling**stretch
-            yield _START_WORK + _MOVE_WORK * stretch + _LOOK_WORK * int(figures[LOOKS])
+            work = _START_WORK + _MOVE_WORK * stretch + _LOOK_WORK * figures[LOOKS]
+            yield int(work * (1 + self._nodes / _CACHED))
 
     def _plan(self, terrain: Terrain, tours: Iterable[Tour], routes: int) -> Plan:
         nodes = self._nodes

@@ -3,6 +3,7 @@
 A new one starts from the master's routes if there are any, and is drawn to their arcs at first.
 """
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import pairwise
 from statistics import median_low
@@ -26,7 +27,8 @@ _FIRST_PRICE = 10_000  # of overload, times the least
 _MEMBERS = 8
 _APART = 0.05  # members differ in so many arcs a customer
 _PATIENCE = 30  # children in a row that are not the best, after which a population is spent
-_GUIDED = 0.25  # the share of new solutions among the children, while the master's is new
+_GUIDES = 6  # the latest are kept,
+_GUIDED = 0.35  # and while some are unused, this share of the children give way to new solutions
 _LARGE = 400  # customers, from which long coolings of one solution do better than a population
 
 #: The work of a stretch of moves, and a solution if it is the best so far.
@@ -51,8 +53,8 @@ class Population:
         self._random = np.random.default_rng(seed)
         self._prices = [_FIRST_PRICE * self._terrain.least_price]
         self._best, self._effort = Found(), 1.0
-        self._guide: Guide | None = None
-        self._guide_is_new = False
+        self._guides: deque[Guide] = deque(maxlen=_GUIDES)
+        self._unused = 0  # of those, the last
 
     def search(self) -> Iterator[Stretch]:
         """Young populations take turns with that of all survivors, at a growing effort."""
@@ -80,7 +82,7 @@ class Population:
         failures = 0
         while members and failures < _PATIENCE:
             least, members = members[0].found.cost, self._listen(members)
-            guided = self._guide_is_new and self._random.random() < _GUIDED
+            guided = self._unused and self._random.random() < _GUIDED
             found = yield from self._new() if guided or len(members) < 2 else self._child(members)
             members = self._joined(members, found)
             failures = 0 if members[0].found.cost < least * (1 - 1e-9) else failures + 1
@@ -89,16 +91,18 @@ class Population:
     def _listen(self, members: list[Member]) -> list[Member]:
         for news in self._advice():
             if isinstance(news, Guide):
-                self._guide, self._guide_is_new = news, True
+                self._guides.append(news)
+                self._unused = min(self._unused + 1, _GUIDES)
             elif (cost := float(self._network.costs(news).sum())) < self._best.cost * (1 - 1e-9):
                 self._best = Found(cost, tuple(_tours(news)))
                 members = self._joined(members, self._best)
         return members
 
     def _new(self) -> Generator[Stretch, None, Found]:
-        if (guide := self._guide) is None:
+        if not self._guides:
             return (yield from self._anneal((), _NEW * self._effort, _NEW_HEAT))
-        self._guide_is_new = False
+        guide = self._guides[-1 - self._random.integers(self._unused or len(self._guides))]
+        self._unused = max(self._unused - 1, 0)
         order = np.argsort(-guide.values * self._random.uniform(0.3, 1, len(guide.values)))
         tours, length = _tours(guide.columns[order]), _NEW * self._effort
         return (yield from self._anneal(tours, length, _GUIDED_HEAT, self._drawn_to(guide)))
