@@ -10,6 +10,7 @@ from qvrp.problem import Instance
 from qvrp.problem.arrays import Floats, Ints
 from qvrp.problem.costs import cost_unit
 from qvrp.problem.fleet import VehicleType
+from qvrp.problem.measures import measures_of
 
 # A trip from the depot, its time and a mean demand all become about this many units. PyVRP has one
 # range of penalties for all limits, which then suits each of them.
@@ -104,20 +105,14 @@ class _Units:
 
 
 def _loads(instance: Instance) -> Iterator[tuple[Ints, Ints, list[int]]]:
-    """Deliveries, pickups and each type's limit. Stops count as a load, and so do the customers
-    that a type may not serve: it has no room for that one."""
+    """Deliveries, pickups and each type's limit. The customers that a type may not serve count
+    as a load for which it has no room."""
     fleet, nodes = instance.vehicle_types, np.arange(len(instance.demands))
-    yield from zip(
-        instance.whole_deliveries.T,
-        instance.whole_pickups.T,
-        instance.whole_capacities.T.tolist(),
-        strict=True,
-    )
-    if any(vehicle.max_stops is not None for vehicle in fleet):
-        limits = [
-            len(nodes) if v.max_stops is None else min(v.max_stops, len(nodes)) for v in fleet
-        ]
-        yield np.ones_like(nodes), 0 * nodes, limits
+    for measure in measures_of(instance):
+        if measure.alone or measure.name == "load":  # which then has the pickups too
+            both = measure.amounts, 0 * measure.amounts if measure.alone else measure.pickups
+            delivered, picked_up = np.pad(np.array(both), ((0, 0), (instance.depots - 1, 0)))
+            yield delivered, picked_up, measure.limits
     for served in dict.fromkeys(v.serves for v in fleet if v.serves is not None):
         limits = [0 if vehicle.serves == served else len(nodes) for vehicle in fleet]
         yield 1 - np.isin(nodes, served), 0 * nodes, limits

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from qvrp.problem import Instance, Route
-from qvrp.problem.arrays import renumbered
+from qvrp.problem.arrays import renumbered, to_routes
 from qvrp.problem.columns import Columns
 from qvrp.problem.network import Network
 from qvrp.problem.solution import route_faults
@@ -44,7 +44,7 @@ class WarmStart:
         self._customers = customers = network.customers
         self._due: float = tuning.head_start * min(customers, tuning.head_start_customers)
         self._reports = self._search(network, seed)
-        self._found: deque[Report] = deque()
+        self._found: deque[tuple[int, Columns]] = deque()  # compact, since hundreds may wait
         self._advice: deque[tuple[float, Guide | Columns]] = deque()  # each past so much work
         self._told_guide: Guide | None = None
         self._told_cost, self._improved_at = math.inf, 0.0
@@ -110,9 +110,9 @@ class WarmStart:
                 due.append(self._found.popleft())
         instance = self._incumbent.instance
         # PyVRP knows no limit on all types together, so its best may not be a solution.
-        for _, routes, vehicles in reversed(due[-3:]):
-            assert routes is not None
-            if self._incumbent.offer(*_split(instance, routes, vehicles or [0] * len(routes))):
+        for _, found in reversed(due[-3:]):
+            routes, vehicles = to_routes(found.table), found.types.tolist()
+            if self._incumbent.offer(*_split(instance, routes, vehicles)):
                 return
 
     def close(self) -> None:
@@ -130,9 +130,11 @@ class WarmStart:
                 with occupying():
                     last = next(self._reports, None)
                 if last:
+                    work, routes, vehicles = last
                     with self._news:
-                        self._found += [last] * bool(last[1])
-                        self._reached = last[0] - 1
+                        if routes:
+                            self._found.append((work, Columns.of(routes, vehicles or 0)))
+                        self._reached = work - 1
                         self._news.notify_all()
                         self._news.wait_for(self._is_needed)
         finally:

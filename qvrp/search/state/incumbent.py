@@ -69,8 +69,10 @@ class Incumbent:
         if not (routes or instance.optional[instance.depots :].all()):
             return False
         vehicles = dealt(instance, self._firsts, vehicles or best_vehicles(instance, routes))
-        driven = zip(routes, vehicles, strict=True)
-        pairs = sorted((self._oriented(*pair), pair[1]) for pair in driven)
+        _, *known = self.best  # a better solution mostly keeps these routes, either way round
+        ways = {(way, k): r for r, k in zip(*known, strict=True) for way in (r, r[::-1])}
+        driven = zip(map(tuple, routes), vehicles, strict=True)
+        pairs = sorted((ways.get(pair) or self._oriented(*pair), pair[1]) for pair in driven)
         routes, vehicles = tuple(pair[0] for pair in pairs), tuple(pair[1] for pair in pairs)
         cost = true_cost(instance, routes, vehicles)
         if cost >= self.cost or faults(instance, routes, vehicles):
