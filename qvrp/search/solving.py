@@ -112,7 +112,7 @@ class Solving(ExitStack):
         improver = Improver(solver, proof, run.samplers.selector, tally)
         tree = Tree(frontier, solver, improver, proof, observer, self._hire, stop)
         # The local search has its head start now, so what would take time later is free.
-        settings.resources(0)
+        _ = settings.lanes or settings.resources(0)
         for model in (Progress, Result):
             model.model_rebuild()
         solver.advance(0)

@@ -84,7 +84,9 @@ class Lanes(NamedTuple):
         into, parts = (arcs if side else arcs.T).copy(), []
         into[0] = False
         for start in range(0, len(into), _HEADS_AT_ONCE):
-            heads, tails = np.nonzero(into[start : start + _HEADS_AT_ONCE])
+            heads, tails = np.divmod(
+                np.flatnonzero(into[start : start + _HEADS_AT_ONCE]), len(into)
+            )
             ends = (heads + start, tails) if side else (tails, heads + start)
             legs = self.axis.legs(problem, *ends)
             uses = self.second.legs(problem, *ends) if self.second else 0 * legs

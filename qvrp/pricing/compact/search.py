@@ -28,7 +28,7 @@ from qvrp.runtime.stop import TooHard
 
 _FIRST_SLOTS = 16_100  # no power of two, or the nodes would compete for the same lines of the cache
 _SLOT_BYTES = 36
-_SPARE_SLOTS = 8  # times the mean number of labels that a node may have
+_SPARE_SLOTS = 4  # times the mean number of labels that a node may have
 _CANDIDATES = 8  # for each slot of a node
 _ZONES = 3  # routes through one customer
 
@@ -112,6 +112,7 @@ class Search:
                 lowest=np.full(shape[:2], np.inf),
                 newest=np.full(shape[:2], -1, np.int32),
                 idle=np.full(len(way.tail), -1, np.int32),
+                awake=np.empty(shape[0], np.uint32),
                 cost=np.empty(_CANDIDATES * slots),
                 parts=np.empty((_CANDIDATES * slots, OLDER), np.int32),
                 order=np.empty((2, _CANDIDATES * slots), np.int32),
@@ -124,7 +125,7 @@ class Search:
             if work == TOO_MANY or slots >= widest:
                 break
             self._slots *= 4
-        self._buffers.clear()
+        self._buffers, self._slots = {}, _FIRST_SLOTS
         raise TooHard
 
     def _empty(self, side: int, way: Way, slots: int) -> Labels:

@@ -60,6 +60,7 @@ class Room(NamedTuple):
     lowest: Floats  # [node, class]: the same for any memory
     newest: Whole  # [node, class]
     idle: Whole  # for each arc, a level up to which nothing worth having arrives over it
+    awake: NDArray[np.uint32]  # the other arcs into one node
     cost: Floats  # of the candidates of one turn
     parts: Whole
     order: Whole  # [2, candidate]
@@ -125,24 +126,40 @@ def _enter(room: Room, node: int, rank: int, memory: int, cost: float) -> None:
 
 
 @inlined
+def _bar(room: Room, effort: Effort, node: int, rank: int) -> float:
+    """The cost from which no label of this class or a higher one is kept."""
+    return float(
+        min(room.best[node, rank, 0] - effort.slack, room.lowest[node, rank] + effort.margin)
+    )
+
+
+@inlined
+def _wake(way: Way, labels: Labels, room: Room, effort: Effort, node: int, upto: int) -> int:
+    """List the arcs that may bring something, which few do, without a branch."""
+    count, bar = 0, _bar(room, effort, node, 0)
+    for arc in range(np.uint64(way.first[node]), np.uint64(way.first[node + 1])):
+        room.awake[np.uint64(count)] = arc
+        cheap = labels.bottom[np.uint16(way.tail[arc])] + way.cost[arc] < bar
+        count += cheap & (upto > room.idle[arc])
+    return count
+
+
+@inlined
 def _pull(
     way: Way, near: Near, labels: Labels, room: Room, effort: Effort, node: int, upto: int
 ) -> tuple[int, int]:
     """Gather what arrives past the node's front. Returns the count and the work."""
     opens, use_opens = way.limits[node, OPENS], way.limits[node, USE_OPENS]
     front = labels.front[node] if labels.front[node] >= opens else -1
-    count, work, rough = 0, (way.first[node + 1] - way.first[node]) // 4, effort.slack > 0
-    for arc in range(way.first[node], way.first[node + 1]):
-        if upto <= room.idle[np.uint32(arc)]:
-            continue
+    count, work, rough = 0, (way.first[node + 1] - way.first[node]) // 3, effort.slack > 0
+    for arc in room.awake[: _wake(way, labels, room, effort, node, upto)]:
         tail, leg, price = np.uint32(way.tail[arc]), way.leg[arc], way.cost[arc]
         low, high = max(front + 1 - leg, 0), min(upto - leg, effort.middle)
         use, work = max(way.limits[tail, USE_OPENS] + way.use[arc], use_opens), work + 2
         if low > effort.middle or use > way.limits[node, USE_CLOSES]:
             room.idle[arc] = way.top
             continue
-        sure = _classes(way, node, use)[0]
-        bar = min(room.best[node, sure, 0] - effort.slack, room.lowest[node, sure] + effort.margin)
+        bar = _bar(room, effort, node, _classes(way, node, use)[0])
         if labels.bottom[tail] + price >= bar:
             room.idle[arc] = labels.front[tail] + leg
             continue
@@ -179,7 +196,7 @@ def _pull(
                 continue
             if count == len(room.cost):
                 return FULL, 0
-            if rough:
+            if rough or level + leg <= opens:  # those that wait are many, and share a level
                 _enter(room, node, own, memory, cost)
             room.cost[count], room.parts[count, LEVEL] = cost, max(level + leg, opens)
             room.parts[count, USE], room.parts[count, MEMORY] = use, memory
@@ -201,7 +218,9 @@ def _settle(way: Way, labels: Labels, room: Room, effort: Effort, node: int, cou
             if best < cost or cost > room.lowest[node, own] + effort.margin:
                 continue
         elif best <= cost:
-            if sure == own or _best(room, node, sure, memory) <= cost:
+            surely = best if sure == own else _best(room, node, sure, memory)
+            listed = room.parts[index, LEVEL] == way.limits[node, OPENS]  # so it meets itself
+            if surely < cost or (surely == cost and not listed):
                 continue
             slot = room.newest[node, own]
             while slot >= 0 and (

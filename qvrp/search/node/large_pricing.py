@@ -48,10 +48,13 @@ class LargePricing:
             for problem in problems:
                 lanes = self._lanes[problem.vehicle]
                 lanes = lanes if self.both else lanes._replace(second=None)
-                arcs = problem.allowed if all_arcs or not rough else self._few_arcs(problem)
-                ways = [lanes.way(problem, arcs, side) for side in range(2 - problem.symmetric)]
+                even = relaxation.network.vehicles[problem.vehicle].symmetric
+                arcs = problem.allowed if all_arcs or not rough else self._few_arcs(problem, even)
+                ways = [lanes.way(problem, arcs, side) for side in range(even, 2)]
                 table, found = self._search.routes(lanes, ways, near, under, rough)
                 self._useful[table[:, :-1], table[:, 1:]] = True
+                if even:
+                    self._useful[table[:, 1:], table[:, :-1]] = True
                 parts.append(Columns.of(table, problem.vehicle))
                 costs.append(found)
                 relaxation.labeler.work += relaxation.tuning.arc_work // 2 * arcs.size
@@ -61,14 +64,13 @@ class LargePricing:
             relaxation.priced = None  # arcs are fixed only by what the node's own labeling finds
         return Priced(Columns.stack([Columns.of([]), *parts]), np.concatenate([[], *costs]))
 
-    def _few_arcs(self, problem: PricingProblem) -> Bools:
+    def _few_arcs(self, problem: PricingProblem, even: bool) -> Bools:
         if problem.vehicle not in self._cheap or self._rounds % _FRESH_ROUNDS == 0:
             costs = np.where(problem.allowed, problem.arc_costs, np.inf)
             degree = self._relaxation.tuning.large_degree * (2 if problem.timing else 1)
             degree = min(degree, problem.customers)
             cheap = costs <= np.partition(costs, degree, axis=1)[:, degree, None]
-            if not problem.symmetric:
+            if not even:
                 cheap |= costs <= np.partition(costs, degree, axis=0)[degree]
-            self._cheap[problem.vehicle] = cheap
-        arcs = self._cheap[problem.vehicle] | self._useful
-        return np.asarray((arcs | arcs.T if problem.symmetric else arcs) & problem.allowed)
+            self._cheap[problem.vehicle] = cheap | cheap.T if even else cheap
+        return np.asarray((self._cheap[problem.vehicle] | self._useful) & problem.allowed)

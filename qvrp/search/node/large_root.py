@@ -45,7 +45,7 @@ class LargeRoot:
         self._node.strict = pricing.both  # a hint in the certificate
         try:
             self._cool(first)
-            if pricing.has_second and not pricing.both and self._largest > 1:
+            if pricing.has_second and not pricing.both and self._oversteps():
                 pricing.both = self._node.strict = True
                 self._shrink(min(self._largest, tuning.large_neighbours[1]))
                 self._soft.keep(self._network.drivable(self._soft.columns))
@@ -65,10 +65,13 @@ class LargeRoot:
             self._heat = share * self._relaxation.typical_step
             try:
                 any(self._round(share) for _ in range(rounds))
-                last = share <= tuning.last_heat
-                if last or self._node.spent >= self._bound_due:
+                cold = share <= tuning.cold_heat
+                if cold or self._node.spent >= self._bound_due:
                     self._draw_bound()
-                if last:
+                loss = self._soft.value - self._node.bound
+                if cold and (
+                    loss < tuning.last_loss * self._soft.value or share < tuning.last_heat
+                ):
                     return
                 share, rounds = share * tuning.cooling, tuning.large_rounds
             except TooHard:
@@ -157,6 +160,12 @@ class LargeRoot:
             duals[:customers] -= (1 + turn / 4) * cut[1:] - floor * self._routes / customers / 5
             rough = None if turn or floor > -2 * self._heat else rough
         self._bound_due = self._node.spent + int(tuning.bound_pause * (self._node.spent - start))
+
+    def _oversteps(self) -> bool:
+        columns, values = self._soft.support(self._heat)
+        return bool(
+            values @ ~self._network.drivable(columns) > self._tuning.overstepping * values.sum()
+        )
 
     def _weaken(self) -> None:
         """Labels do not fit, so go on with a relaxation that has fewer."""

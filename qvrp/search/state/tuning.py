@@ -74,7 +74,10 @@ class Tuning:
     large_from: int = 250
     large_heat: float = 0.12  # the first, in steps,
     exact_heats: float = 0.035  # that from which labels of one resource are compared exactly,
-    last_heat: float = 0.01
+    cold_heat: float = 0.009  # from here each heat gives a bound,
+    last_loss: float = 1e-4  # until one lacks only this share of the master's value,
+    last_heat: float = 0.005  # or down to here
+    overstepping: float = 0.1  # share of the routes; more bring in a resource that was left out
     large_rounds: int = 8  # at one heat, at most; four times as many at the first
     reach: float = 0.7  # heats that a dual may move in a round,
     most_reach: float = 6.0  # or so many times that, if it keeps its direction
