@@ -38,9 +38,10 @@ class LargePricing:
         self, rows: Rows, duals: Floats, under: float, rough: Rough | None, all_arcs: bool
     ) -> Priced:
         """The best routes through each customer, if their reduced costs are ``under`` a positive
-        threshold. A search that is not rough, and so takes all arcs, raises the bound."""
+        threshold. A search over all arcs that is not rough raises the bound."""
         relaxation, parts, costs = self._relaxation, [], []
-        role: Role = "heuristic" if rough else "exact"
+        exact = all_arcs and not rough
+        role: Role = "exact" if exact else "heuristic"
         self._rounds += 1
         with relaxation.clock.timing(f"{role} pricing"):
             problems = relaxation.pricing_problems(duals, rows=rows)
@@ -49,7 +50,7 @@ class LargePricing:
                 lanes = self._lanes[problem.vehicle]
                 lanes = lanes if self.both else lanes._replace(second=None)
                 even = relaxation.network.vehicles[problem.vehicle].symmetric
-                arcs = problem.allowed if all_arcs or not rough else self._few_arcs(problem, even)
+                arcs = problem.allowed if all_arcs else self._few_arcs(problem, even)
                 ways = [lanes.way(problem, arcs, side) for side in range(even, 2)]
                 table, found = self._search.routes(lanes, ways, near, under, rough)
                 self._useful[table[:, :-1], table[:, 1:]] = True
@@ -59,7 +60,7 @@ class LargePricing:
                 costs.append(found)
                 relaxation.labeler.work += relaxation.tuning.arc_work // 2 * arcs.size
         self._tally.rounds[role] += len(problems)
-        if not rough:
+        if exact:
             relaxation.prove(problems, duals, [float(x.min(initial=0.0)) for x in costs], rows)
             relaxation.priced = None  # arcs are fixed only by what the node's own labeling finds
         return Priced(Columns.stack([Columns.of([]), *parts]), np.concatenate([[], *costs]))

@@ -35,7 +35,7 @@ class LargeRoot:
         self._routes = max(1, fewest_routes(network))
         self._moves = np.zeros(network.customers)  # of the prices in the last round, in radii
         self._rounds = self._bound_due = 0
-        self._heat = 0.0
+        self._all_arcs_due, self._heat, self._floor = tuning.all_arcs_turns[0], 0.0, 0.0
         self._largest = max(tuning.large_neighbours)
 
     def climb(self) -> None:
@@ -60,11 +60,11 @@ class LargeRoot:
         relaxation.master.add_columns(best[: tuning.handed_routes * self._network.customers])
 
     def _cool(self, share: float) -> None:
-        tuning, rounds = self._tuning, 4 * self._tuning.large_rounds
+        tuning = self._tuning
         while not self._relaxation.pruned:
             self._heat = share * self._relaxation.typical_step
             try:
-                any(self._round(share) for _ in range(rounds))
+                self._converge(share)
                 cold = share <= tuning.cold_heat
                 if cold or self._node.spent >= self._bound_due:
                     self._draw_bound()
@@ -73,9 +73,23 @@ class LargeRoot:
                     loss < tuning.last_loss * self._soft.value or share < tuning.last_heat
                 ):
                     return
-                share, rounds = share * tuning.cooling, tuning.large_rounds
+                share *= tuning.cooling
             except TooHard:
                 self._weaken()
+
+    def _converge(self, share: float) -> None:
+        """Rounds until the duals have settled, or only swing."""
+        tuning, values = self._tuning, []
+        slow = tuning.slow_heats * self._routes * self._heat * tuning.large_rounds
+        while not self._round(share) and len(values) < 4 * tuning.large_rounds:
+            if 0 < self._bound_due <= self._node.spent:
+                self._draw_bound()
+            values.append(self._soft.value)
+            if (
+                len(values) > tuning.large_rounds
+                and values[-1] - values[-1 - tuning.large_rounds] < slow
+            ):
+                return
 
     def _round(self, share: float) -> bool:
         """Whether the duals have settled at this heat."""
@@ -84,24 +98,28 @@ class LargeRoot:
         two = self._pricing.both and self._pricing.has_second
         slack = 0.0 if share < tuning.exact_heats and not two else tuning.label_slack * heat
         rough = Rough(slack, tuning.label_margin * self._relaxation.typical_step)
-        floor = self._price(*soft.stated(), rough).costs.min(initial=0.0)
+        all_arcs = self._rounds >= self._all_arcs_due
+        floor = float(self._price(*soft.stated(), rough, all_arcs).costs.min(initial=0.0))
+        if all_arcs:
+            missed = floor < min(2 * self._floor, -tuning.calm_heats * heat)
+            self._all_arcs_due += tuning.all_arcs_turns[missed]
+        self._floor = floor
         before, calm = soft.value, floor > -tuning.calm_heats * heat
         self._settle(bold=floor > -tuning.calm_heats * heat / 2)
         gain = soft.value - before
         if self._rounds % tuning.tightening_turn == 0:
             self._tighten(
                 tuning.large_neighbours[two or not self._pricing.has_second],
-                cuts=calm and share < tuning.large_heat,
+                cuts=share < tuning.large_heat,
             )
         self._relaxation.on_work(self._relaxation.take_work())
         return self._relaxation.pruned or bool(
             calm and gain < tuning.slow_heats * self._routes * heat
         )
 
-    def _price(self, rows: Rows, duals: Floats, rough: Rough | None) -> Priced:
+    def _price(self, rows: Rows, duals: Floats, rough: Rough | None, all_arcs: bool) -> Priced:
         """Routes of a slightly positive reduced cost tell the master how far it can go."""
         tuning, under = self._tuning, self._tuning.calm_heats * self._heat
-        all_arcs = self._rounds % tuning.all_arcs_turn == 0
         priced = self._pricing.price(rows, duals, under, rough, all_arcs)
         self._soft.add(priced.columns, tuning.soft_routes * self._network.customers)
         self._soft.drop_repeats()
@@ -111,7 +129,8 @@ class LargeRoot:
         """A price that went as far as it could may go further, while the routes keep up."""
         tuning, soft, customers = self._tuning, self._soft, self._network.customers
         unit, before = tuning.reach * self._heat, soft.duals[:customers]
-        radius = np.full(len(soft.duals), tuning.most_reach)
+        # Other duals grow by half, as far as the prices of one route can make up for that.
+        radius = (np.abs(soft.duals) / unit / 2).clip(2, max(2, customers / self._routes))
         radius[:customers] = (np.abs(self._moves) * (1.4 if bold else 0.6)).clip(
             1, tuning.most_reach
         )
@@ -149,7 +168,7 @@ class LargeRoot:
         (rows, duals), start = self._soft.stated(), self._node.spent
         rough: Rough | None = Rough(0.0, tuning.label_margin * relaxation.typical_step)
         for turn in range(2 * tuning.early_bound_tries):
-            columns, costs = self._price(rows, duals, rough)
+            columns, costs = self._price(rows, duals, rough, rough is None)
             relaxation.on_work(relaxation.take_work())
             floor = float(costs.min(initial=0.0))
             fine = -floor * self._network.most_routes <= tuning.bound_loss * self._soft.value
@@ -159,6 +178,7 @@ class LargeRoot:
             np.maximum.at(cut, table, (-costs[costs < 0] / (table > 0).sum(axis=1))[:, None])
             duals[:customers] -= (1 + turn / 4) * cut[1:] - floor * self._routes / customers / 5
             rough = None if turn or floor > -2 * self._heat else rough
+        self._all_arcs_due = max(self._all_arcs_due, self._rounds + tuning.all_arcs_turns[1])
         self._bound_due = self._node.spent + int(tuning.bound_pause * (self._node.spent - start))
 
     def _oversteps(self) -> bool:

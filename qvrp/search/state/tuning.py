@@ -78,17 +78,18 @@ class Tuning:
     last_loss: float = 1e-4  # until one lacks only this share of the master's value,
     last_heat: float = 0.005  # or down to here
     overstepping: float = 0.1  # share of the routes; more bring in a resource that was left out
-    large_rounds: int = 8  # at one heat, at most; four times as many at the first
+    large_rounds: int = 7  # with no gain end a heat, and so do four times as many with it
     reach: float = 0.7  # heats that a dual may move in a round,
     most_reach: float = 6.0  # or so many times that, if it keeps its direction
     large_sweeps: int = 80
     large_pace: float = 0.2  # of a sweep; with whole steps, long routes' values swing
     large_degree: int = 12  # arcs at a customer, for each resource
     label_slack: float = 0.2  # in heats
-    label_margin: float = 0.7  # in steps
-    all_arcs_turn: int = 10  # one round in so many looks at all arcs
-    tightening_turn: int = 3  # and one in so many adds cuts, and forbids cycles
-    large_neighbours: tuple[int, int] = (11, 8)  # at most, with one resource and with two
+    label_margin: float = 1.0  # in steps
+    # One round in so many looks at all arcs; more often if the last such found far better routes.
+    all_arcs_turns: tuple[int, int] = (10, 3)
+    tightening_turn: int = 3  # one round in so many adds cuts, and forbids cycles
+    large_neighbours: tuple[int, int] = (10, 8)  # at most, with one resource and with two
     bound_pause: float = 2.0  # times the work of a bound, until the next
     bound_loss: float = 5e-4  # of a bound; if its floors cost more, it is tried with lower prices
 
