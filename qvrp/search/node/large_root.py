@@ -13,7 +13,7 @@ from qvrp.pricing.compact.lanes import Lanes
 from qvrp.pricing.compact.search import Rough
 from qvrp.pricing.neighbourhoods import forbid_cycles, nearest, respects
 from qvrp.problem import SeparationProblem
-from qvrp.problem.arrays import Floats, to_routes
+from qvrp.problem.arrays import Floats, Route, to_routes
 from qvrp.runtime.stop import TooHard
 from qvrp.runtime.tally import Tally
 from qvrp.search.node.large_pricing import LargePricing, Priced
@@ -24,6 +24,8 @@ from qvrp.separation.heuristics import HeuristicSeparator
 
 
 class LargeRoot:
+    """Long routes are first priced with one resource, which is far quicker and often enough."""
+
     def __init__(
         self, relaxation: Relaxation, lanes: list[Lanes], tallies: dict[str, Tally]
     ) -> None:
@@ -68,10 +70,8 @@ class LargeRoot:
                 cold = share <= tuning.cold_heat
                 if cold or self._node.spent >= self._bound_due:
                     self._draw_bound()
-                loss = self._soft.value - self._node.bound
-                if cold and (
-                    loss < tuning.last_loss * self._soft.value or share < tuning.last_heat
-                ):
+                tight = self._node.bound > (1 - tuning.last_loss) * self._soft.value
+                if cold and (tight or share < tuning.last_heat):
                     return
                 share *= tuning.cooling
             except TooHard:
@@ -79,17 +79,19 @@ class LargeRoot:
 
     def _converge(self, share: float) -> None:
         """Rounds until the duals have settled, or only swing."""
-        tuning, values = self._tuning, []
-        slow = tuning.slow_heats * self._routes * self._heat * tuning.large_rounds
-        while not self._round(share) and len(values) < 4 * tuning.large_rounds:
+        span = self._tuning.large_rounds
+        values: list[float] = []
+        while not self._round(share) and len(values) < 4 * span:
             if 0 < self._bound_due <= self._node.spent:
                 self._draw_bound()
             values.append(self._soft.value)
-            if (
-                len(values) > tuning.large_rounds
-                and values[-1] - values[-1 - tuning.large_rounds] < slow
-            ):
+            if len(values) > span and values[-1] - values[-1 - span] < span * self._slow:
                 return
+
+    @property
+    def _slow(self) -> float:
+        """A round that gains less has done little."""
+        return self._tuning.slow_heats * self._routes * self._heat
 
     def _round(self, share: float) -> bool:
         """Whether the duals have settled at this heat."""
@@ -102,20 +104,19 @@ class LargeRoot:
         floor = float(self._price(*soft.stated(), rough, all_arcs).costs.min(initial=0.0))
         if all_arcs:
             missed = floor < min(2 * self._floor, -tuning.calm_heats * heat)
-            self._all_arcs_due += tuning.all_arcs_turns[missed]
+            self._all_arcs_due = self._rounds + tuning.all_arcs_turns[missed]
         self._floor = floor
         before, calm = soft.value, floor > -tuning.calm_heats * heat
         self._settle(bold=floor > -tuning.calm_heats * heat / 2)
         gain = soft.value - before
         if self._rounds % tuning.tightening_turn == 0:
-            self._tighten(
-                tuning.large_neighbours[two or not self._pricing.has_second],
-                cuts=share < tuning.large_heat,
-            )
+            columns, values = soft.support(heat)
+            routes = tuple(to_routes(columns.table))
+            if tuning.capacity_cuts and share < tuning.large_heat:
+                self._add_cuts(routes, values)
+            self._forbid_cycles(routes[: tuning.cyclic_routes * self._routes])
         self._relaxation.on_work(self._relaxation.take_work())
-        return self._relaxation.pruned or bool(
-            calm and gain < tuning.slow_heats * self._routes * heat
-        )
+        return self._relaxation.pruned or (calm and gain < self._slow)
 
     def _price(self, rows: Rows, duals: Floats, rough: Rough | None, all_arcs: bool) -> Priced:
         """Routes of a slightly positive reduced cost tell the master how far it can go."""
@@ -131,34 +132,31 @@ class LargeRoot:
         unit, before = tuning.reach * self._heat, soft.duals[:customers]
         # Other duals grow by half, as far as the prices of one route can make up for that.
         radius = (np.abs(soft.duals) / unit / 2).clip(2, max(2, customers / self._routes))
-        radius[:customers] = (np.abs(self._moves) * (1.4 if bold else 0.6)).clip(
-            1, tuning.most_reach
-        )
+        growth = tuning.reach_growth if bold else 1 / tuning.reach_growth
+        radius[:customers] = (growth * np.abs(self._moves)).clip(1, tuning.most_reach)
         self._relaxation.labeler.work += soft.settle(
             self._heat, unit * radius, tuning.large_sweeps, tuning.large_pace
         )
         moves = (soft.duals[:customers] - before) / unit
-        self._moves = np.where(moves * self._moves < 0, np.sign(moves) * 1e-9, moves)
+        self._moves = np.where(moves * self._moves < 0, moves.clip(-0.5, 0.5), moves)
 
-    def _tighten(self, neighbours: int, cuts: bool) -> None:
-        tuning, soft, node = self._tuning, self._soft, self._node
-        columns, values = soft.support(self._heat)
-        routes = tuple(to_routes(columns.table))
-        if cuts and tuning.capacity_cuts:
-            with self._relaxation.clock.timing("heuristic separation"):
-                loading = self._network.loading
-                problem = SeparationProblem(routes=routes, values=values, form="edge", **loading)
-                separator = HeuristicSeparator(
-                    self._relaxation.labeler.stop, False, tuning.root_seeds // 2
-                )
-                sets = separator.separate(problem)
-                sets = sets[sets.sum(axis=1) > 1]
-                sets = sets[diverse(sets, problem.violations(sets), self._network.customers)]
-                soft.add_cuts(sets, problem.vehicles_needed(sets))
-            self._cuts.rounds["heuristic"] += 1
-            self._cuts.found["heuristic"] += len(sets)
-        largest = min(neighbours, self._largest)
-        node.neighbours = forbid_cycles(node.neighbours, routes[: 8 * self._routes], largest)
+    def _add_cuts(self, routes: tuple[Route, ...], values: Floats) -> None:
+        network, stop = self._network, self._relaxation.labeler.stop
+        with self._relaxation.clock.timing("heuristic separation"):
+            problem = SeparationProblem(
+                routes=routes, values=values, form="edge", **network.loading
+            )
+            sets = HeuristicSeparator(stop, False, self._tuning.large_seeds).separate(problem)
+            sets = sets[sets.sum(axis=1) > 1]  # a single customer's is its own row, not met yet
+            sets = sets[diverse(sets, problem.violations(sets), network.customers)]
+            self._soft.add_cuts(sets, problem.vehicles_needed(sets))
+        self._cuts.rounds["heuristic"] += 1
+        self._cuts.found["heuristic"] += len(sets)
+
+    def _forbid_cycles(self, routes: tuple[Route, ...]) -> None:
+        node, pricing, soft = self._node, self._pricing, self._soft
+        usual = self._tuning.large_neighbours[pricing.both or not pricing.has_second]
+        node.neighbours = forbid_cycles(node.neighbours, routes, min(usual, self._largest))
         soft.keep(respects(node.neighbours, soft.columns.table))
 
     def _draw_bound(self) -> None:
@@ -176,16 +174,17 @@ class LargeRoot:
                 break
             table, cut = columns.table[costs < 0], np.zeros(customers + 1)
             np.maximum.at(cut, table, (-costs[costs < 0] / (table > 0).sum(axis=1))[:, None])
-            duals[:customers] -= (1 + turn / 4) * cut[1:] - floor * self._routes / customers / 5
-            rough = None if turn or floor > -2 * self._heat else rough
+            spare = -tuning.bound_margin * floor * self._routes / customers
+            duals[:customers] -= tuning.overshoot**turn * cut[1:] + spare
+            if turn or floor > -tuning.calm_heats * self._heat / 4:
+                rough = None
         self._all_arcs_due = max(self._all_arcs_due, self._rounds + tuning.all_arcs_turns[1])
         self._bound_due = self._node.spent + int(tuning.bound_pause * (self._node.spent - start))
 
     def _oversteps(self) -> bool:
         columns, values = self._soft.support(self._heat)
-        return bool(
-            values @ ~self._network.drivable(columns) > self._tuning.overstepping * values.sum()
-        )
+        overstepping = values @ ~self._network.drivable(columns)
+        return bool(overstepping > self._tuning.overstepping * values.sum())
 
     def _weaken(self) -> None:
         """Labels do not fit, so go on with a relaxation that has fewer."""

@@ -72,26 +72,30 @@ class Tuning:
 
     # From so many customers on, the root also has its cuts and its bounds before the LP.
     large_from: int = 250
-    large_heat: float = 0.12  # the first, in steps,
-    exact_heats: float = 0.035  # that from which labels of one resource are compared exactly,
-    cold_heat: float = 0.009  # from here each heat gives a bound,
+    large_heat: float = 0.12  # the first, in steps
+    exact_heats: float = 0.035  # from here down, labels of one resource are compared exactly
+    cold_heat: float = 0.009  # from here down, each heat gives a bound,
     last_loss: float = 1e-4  # until one lacks only this share of the master's value,
-    last_heat: float = 0.005  # or down to here
+    last_heat: float = 0.005  # or the heat is below this
     overstepping: float = 0.1  # share of the routes; more bring in a resource that was left out
-    large_rounds: int = 7  # with no gain end a heat, and so do four times as many with it
-    reach: float = 0.7  # heats that a dual may move in a round,
-    most_reach: float = 6.0  # or so many times that, if it keeps its direction
+    large_rounds: int = 7  # so many with little gain end a heat, and so do four times as many
+    reach: float = 0.7  # heats that a price may move in a round;
+    reach_growth: float = 1.4  # that grows while it keeps its direction,
+    most_reach: float = 6.0  # up to so many times
     large_sweeps: int = 80
-    large_pace: float = 0.2  # of a sweep; with whole steps, long routes' values swing
-    large_degree: int = 12  # arcs at a customer, for each resource
+    large_pace: float = 0.2  # of a sweep's steps; with whole ones, long routes' values swing
+    large_degree: int = 12  # arcs at a customer; twice as many with times
     label_slack: float = 0.2  # in heats
     label_margin: float = 1.0  # in steps
     # One round in so many looks at all arcs; more often if the last such found far better routes.
     all_arcs_turns: tuple[int, int] = (10, 3)
     tightening_turn: int = 3  # one round in so many adds cuts, and forbids cycles
-    large_neighbours: tuple[int, int] = (10, 8)  # at most, with one resource and with two
+    large_seeds: int = 20  # of the cut heuristics
+    cyclic_routes: int = 8  # for each vehicle; the cycles of those of most value are forbidden
+    large_neighbours: tuple[int, int] = (10, 8)  # at most: while a resource is left out, or else
     bound_pause: float = 2.0  # times the work of a bound, until the next
-    bound_loss: float = 5e-4  # of a bound; if its floors cost more, it is tried with lower prices
+    bound_loss: float = 5e-4  # of a bound; if its floors cost more, it is tried with lower prices,
+    bound_margin: float = 0.2  # and all of them fall by this share of the floor for each route
 
     # A bound for a run that is stopped early is due after the most of three amounts of work.
     early_bound_work: int = 100_000_000
