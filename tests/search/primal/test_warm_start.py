@@ -100,15 +100,16 @@ def test_a_large_instance_gets_ever_better_solutions():
 
 
 def test_it_follows_the_master_to_routes_that_it_cannot_find_alone():
-    """One hidden tour is a little cheaper, and every other arc costs about the same."""
+    """One tour of cheap arcs is hidden among other cheap arcs."""
     rng, nodes = np.random.default_rng(0), 61
-    distances, tour = rng.integers(100, 103, (nodes, nodes)), 1 + rng.permutation(nodes - 1)
-    distances[[0, *tour], [*tour, 0]] = 99
+    distances = np.where(rng.random((nodes, nodes)) < 0.03, 1, 100)
+    tour = 1 + rng.permutation(nodes - 1)
+    distances[[0, *tour], [*tour, 0]] = 1
     instance = Instance(distances=distances, demands=[0] + [1] * (nodes - 1), capacity=nodes)
     guide = Guide(Columns.of([tour.tolist()]), np.ones(1))
     *_, alone = solutions(instance, 8)
     *_, guided = solutions(instance, 8, lambda: [guide])
-    assert guided[2] < 99.2 * nodes < alone[2]
+    assert guided[2] == nodes < alone[2]
 
 
 def test_a_thread_hands_over_the_same_routes_however_late_the_solver_is():
