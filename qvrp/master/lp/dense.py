@@ -6,13 +6,16 @@ A master has few rows, and cuts fill its basis's inverse, so sparse factors gain
 import numpy as np
 
 from qvrp.master.lp.interface import Basis, LinearProgram, LpSolution, Matrix
+from qvrp.master.lp.pivoting import Pending, probing_steps
 from qvrp.master.lp.simplex import Simplex, basis_of
-from qvrp.master.lp.tableau import LINES, WORK, Program, Tableau, tableau_of
+from qvrp.master.lp.tableau import WORK, Program, Tableau, tableau_of
 from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
-_ESTIMATE_PIVOTS = 24
-_ENTRIES_IN_WORK, _SOLVE_WORK = 30, 100_000  # of the tableau, in a unit; and for any solve
+_PROBING_PIVOTS = 40
+_CHANGED_BY_PROBES = "outside", "reduced", "basic", "values", "weights", "places", "counters"
+_ENTRIES_IN_WORK = 30  # of the tableau, in a unit
+_SOLVE_WORK, _PROBE_WORK = 100_000, 20_000  # for any solve, and any estimate
 
 
 class DenseSimplex(LinearProgram):
@@ -26,10 +29,10 @@ class DenseSimplex(LinearProgram):
         )
         self._tableau: Tableau | None = None
         self._start = Basis(nothing, nothing)  # of the next tableau
-        self._kept: tuple[Basis, Tableau] | None = None  # for many solves from one start
+        self._kept: tuple[Basis, Floats, Tableau] | None = None  # for many estimates from one start
 
     def add_columns(self, costs: Floats, matrix: Matrix) -> None:
-        program, count = self._program, len(costs)
+        program, count, self._kept = self._program, len(costs), None
         self._program = program._replace(
             matrix=np.concatenate([program.matrix, matrix]),
             costs=np.append(program.costs, costs),
@@ -54,7 +57,7 @@ class DenseSimplex(LinearProgram):
         self._program.rises[row], self._program.falls[row] = lower == -np.inf, upper == np.inf
 
     def set_columns(self, first: int, costs: Floats, upper: float) -> None:
-        first += len(self._program.sides)
+        first, self._kept = first + len(self._program.sides), None
         self._program.costs[first : first + len(costs)] = costs
         self._program.rises[first : first + len(costs)] = upper > 0
 
@@ -65,36 +68,34 @@ class DenseSimplex(LinearProgram):
 
     def solve(self, primal: bool, start: Basis | None = None) -> LpSolution:
         """The basis itself tells which method it needs."""
-        simplex = Simplex(self._program, self._begin(start), self._stop)
+        if start is not None or self._tableau is None:
+            self._tableau = tableau_of(self._program, start or self.basis())
+        simplex = Simplex(self._program, self._tableau, self._stop)
         duals, tableau = simplex.optimise(), simplex.tableau
         self._tableau, values = tableau, np.zeros(len(self._program.costs))
         values[tableau.basic] = tableau.values[: len(duals)]
         objective, work = self._account(tableau)
-        return LpSolution(objective, values[len(duals) :].clip(0), duals, work)
+        return LpSolution(objective, values[len(duals) :].clip(0), duals, _SOLVE_WORK + work)
 
     def estimate(self, start: Basis) -> tuple[float, int]:
-        tableau = self._begin(start)
-        Simplex(self._program, tableau, self._stop).approach(_ESTIMATE_PIVOTS)
-        return self._account(tableau)
+        program, setting_up = self._program, 0
+        if self._kept is None or self._kept[0] is not start:
+            simplex = Simplex(program, tableau_of(program, start), self._stop)
+            simplex.prepare_probes()
+            self._kept = start, program.sides.copy(), simplex.tableau
+            setting_up = self._account(simplex.tableau)[1]
+        _, sides, kept = self._kept
+        tableau = kept._replace(**{name: getattr(kept, name).copy() for name in _CHANGED_BY_PROBES})
+        pending = Pending._make(np.empty((_PROBING_PIVOTS, size)) for size in kept.lines.shape[::-1])
+        probing_steps(program, tableau, program.sides - sides, pending)
+        objective, work = self._account(tableau)
+        return objective, setting_up + _PROBE_WORK + work
 
     def _account(self, tableau: Tableau) -> tuple[float, int]:
         """The objective, and the work since the last account."""
         objective = self._program.costs[tableau.basic] @ tableau.values[: len(tableau.basic)]
         work, tableau.counters[WORK] = int(tableau.counters[WORK]), 0
-        return float(objective), _SOLVE_WORK + work // _ENTRIES_IN_WORK
-
-    def _begin(self, start: Basis | None) -> Tableau:
-        if start is None:
-            self._tableau = self._tableau or tableau_of(self._program, self.basis())
-        elif self._kept is not None and self._kept[0] is start and self._tableau is not None:
-            for target, source in zip(self._tableau, self._kept[1], strict=True):
-                target[: len(source)] = source
-        else:
-            self._tableau = tableau = tableau_of(self._program, start)
-            used = tableau._replace(lines=tableau.lines[: tableau.counters[LINES]])
-            self._kept = start, Tableau._make(map(np.copy, used))
-            self._kept[1].counters[WORK] = 0
-        return self._tableau
+        return float(objective), work // _ENTRIES_IN_WORK
 
 
 def _sides(lower: Floats | float, upper: Floats | float) -> Floats:

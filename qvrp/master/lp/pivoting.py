@@ -4,65 +4,67 @@ Both take the steepest edge, whose exact length a dense tableau gives at no cost
 ratio test. Each returns how many pivots it made.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from qvrp.master.lp.tableau import LINES, Program, Tableau, pivot, weigh_rows
+from qvrp.master.lp.tableau import (
+    LINES,
+    NEGLIGIBLE,
+    WORK,
+    Program,
+    Tableau,
+    add_inverse,
+    exchange,
+    fetch_row,
+    pivot,
+    subtract,
+    weigh_rows,
+)
 from qvrp.native.compiled import inlined, kernel
+from qvrp.problem.arrays import Floats
 
 FEASIBLE = 1e-9  # how far a value may pass its bound
 OPTIMAL = 1e-7  # and a reduced cost
 _LEAST_PIVOT = 1e-7
 
 
+class Pending(NamedTuple):
+    """Pivots that the lines have not seen. Each line lacks the sum of these products."""
+
+    columns: Floats  # [pivot, row]
+    factors: Floats  # [pivot, line]
+
+
 @kernel
 def primal_steps(program: Program, tableau: Tableau, most: int) -> int:
     """Keeps the values feasible, until no line improves them."""
+    _mark_bounds(program, tableau)
+    reduced, values = tableau.reduced[: tableau.counters[LINES]], tableau.values
     for step in range(most):
-        line, steepest = -1, 0.0
-        for other in range(tableau.counters[LINES]):
-            cost = tableau.reduced[other]
-            if abs(cost) > OPTIMAL / 2 and _may_move(program, tableau.outside[other], -cost):
-                slope = cost * cost / (1 + tableau.norms[other])
-                if slope > steepest:
-                    line, steepest = other, slope
-        row = _blocking_row(program, tableau, line) if line >= 0 else -1
+        line = _steepest(reduced, tableau.norms, tableau.movable, OPTIMAL / 2, tableau.ratios)
+        if line < 0:
+            return step
+        entries, sign = tableau.lines[line], -np.sign(reduced[line])
+        row = _blocking(entries, sign, values, tableau.bounded, FEASIBLE, tableau.ratios)
         if row < 0:
             return step
+        fetch_row(tableau, row, tableau.row)
         pivot(tableau, line, row, False)
     return most
-
-
-@inlined
-def _may_move(program: Program, variable: int, direction: float) -> bool:
-    place = np.uint64(variable)
-    return bool((direction > 0) & program.rises[place] | (direction < 0) & program.falls[place])
-
-
-@inlined
-def _blocking_row(program: Program, tableau: Tableau, line: int) -> int:
-    sign, entries = 1.0 if tableau.reduced[line] < 0 else -1.0, tableau.lines[line]
-    ratios, longest = tableau.ratios, np.inf
-    for row in range(len(tableau.basic)):
-        fall = sign * entries[row]
-        free = (abs(fall) <= _LEAST_PIVOT) | _may_move(program, tableau.basic[row], -fall)
-        ratios[row] = np.inf if free else max(tableau.values[row] / fall, 0.0)
-        longest = min(longest, ratios[row] + FEASIBLE / abs(fall))
-    best, largest = -1, 0.0
-    for row in range(len(tableau.basic) if longest < np.inf else 0):
-        if ratios[row] <= longest and abs(entries[row]) > largest:
-            best, largest = row, abs(entries[row])
-    if best >= 0 and ratios[best] == 0:
-        tableau.values[best] = 0.0
-    return best
 
 
 @kernel
 def dual_steps(program: Program, tableau: Tableau, most: int) -> int:
     """Keeps the reduced costs feasible, until the values are too or no line can mend the worst."""
+    _mark_bounds(program, tableau)
     weigh_rows(tableau)
     for step in range(most):
-        row = _worst_row(program, tableau)
-        line = _blocking_line(program, tableau, row) if row >= 0 else -1
+        row = _worst_row(tableau)
+        if row < 0:
+            return step
+        fetch_row(tableau, row, tableau.row)
+        line = _mending_line(tableau, row, tableau.row)
         if line < 0:
             return step
         pivot(tableau, line, row, True)
@@ -70,40 +72,117 @@ def dual_steps(program: Program, tableau: Tableau, most: int) -> int:
 
 
 @kernel
-def worst_row(program: Program, tableau: Tableau) -> int:
+def probing_steps(program: Program, tableau: Tableau, change: Floats, pending: Pending) -> int:
+    """Dual steps after a change of the sides, which leave the lines as they are.
+
+    A step then takes no pass over the lines. The rows' weights are guessed, as in Harris's Devex.
+    """
+    _mark_bounds(program, tableau)
+    add_inverse(tableau, change, tableau.values)
+    lines, weights = tableau.counters[LINES], tableau.weights
+    for step in range(len(pending.columns)):
+        column, factors = pending.columns[step], pending.factors[step, :lines]
+        row = _worst_row(tableau)
+        if row < 0:
+            return step
+        fetch_row(tableau, row, factors)
+        for old in range(step):
+            if abs(pending.columns[old, row]) > NEGLIGIBLE:
+                subtract(factors, pending.columns[old, row], pending.factors[old, :lines])
+        line = _mending_line(tableau, row, factors)
+        if line < 0:
+            return step
+        stored, inverse = tableau.lines[line], 1 / factors[line]
+        for index in range(len(column)):
+            column[index] = stored[index]
+        for old in range(step):
+            if abs(pending.factors[old, line]) > NEGLIGIBLE:
+                subtract(column, pending.factors[old, line], pending.columns[old])
+        weight = 0.0
+        for other in range(lines):
+            factors[other] *= inverse
+            weight += factors[other] ** 2 * (tableau.outside[other] < len(tableau.basic))
+        weight += inverse * inverse * (tableau.basic[row] < len(tableau.basic))
+        for index in range(len(column)):
+            weights[index] = max(weights[index], weight * column[index] ** 2)
+        weights[row], column[row], factors[line] = weight, column[row] - 1, 1 + inverse
+        subtract(tableau.reduced, tableau.reduced[line], factors)
+        subtract(tableau.values, tableau.values[row] * inverse, column)
+        exchange(tableau, line, row)
+        tableau.counters[WORK] += (20 + step) * (len(column) + lines)
+    return len(pending.columns)
+
+
+@kernel
+def worst_row(tableau: Tableau) -> int:
     """The one at which ``dual_steps`` has ended."""
-    return _worst_row(program, tableau)
+    return _worst_row(tableau)
 
 
 @inlined
-def _worst_row(program: Program, tableau: Tableau) -> int:
-    row, steepest = -1, 0.0
-    for other in range(len(tableau.basic)):
-        value = tableau.values[other]
-        if abs(value) > FEASIBLE and not _may_move(program, tableau.basic[other], value):
-            slope = (
-                value
-                * value
-                / (tableau.weights[other] + (tableau.basic[other] < len(tableau.basic)))
-            )
-            if slope > steepest:
-                row, steepest = other, slope
-    return row
+def _worst_row(tableau: Tableau) -> int:
+    values = tableau.values[: len(tableau.basic)]
+    return _steepest(values, tableau.weights, tableau.bounded, FEASIBLE, tableau.ratios)
 
 
 @inlined
-def _blocking_line(program: Program, tableau: Tableau, row: int) -> int:
-    sign, longest = 1.0 if tableau.values[row] > 0 else -1.0, np.inf
-    ratios = tableau.ratios
+def _mending_line(tableau: Tableau, row: int, entries: Floats) -> int:
+    lines, sign = tableau.counters[LINES], np.sign(tableau.values[row])
+    reduced, ratios = tableau.reduced, tableau.ratios
+    return _blocking(entries[:lines], sign, reduced, tableau.movable, OPTIMAL / 2, ratios)
+
+
+@inlined
+def _mark_bounds(program: Program, tableau: Tableau) -> None:
     for line in range(tableau.counters[LINES]):
-        entry = sign * tableau.lines[line, row]
-        helps = (abs(entry) > _LEAST_PIVOT) & _may_move(program, tableau.outside[line], entry)
-        ratios[line] = max(tableau.reduced[line] / entry, 0.0) if helps else np.inf
-        longest = min(longest, ratios[line] + OPTIMAL / 2 / abs(entry))
+        tableau.movable[0, line] = program.rises[tableau.outside[line]]
+        tableau.movable[1, line] = program.falls[tableau.outside[line]]
+    for row in range(len(tableau.basic)):
+        tableau.bounded[0, row] = not program.falls[tableau.basic[row]]
+        tableau.bounded[1, row] = not program.rises[tableau.basic[row]]
+
+
+@inlined
+def _steepest(values: Floats, norms: Floats, sides: Floats, slack: float, slopes: Floats) -> int:
+    """Of the values that are below 0 on the first side or above it on the second, or else -1."""
+    steepest, below, above = 0, sides[0], sides[1]
+    for index in range(len(values)):
+        value = values[index]
+        counts = (value < -slack) * below[index] + (value > slack) * above[index]
+        slopes[index] = slope = counts * value * value / norms[index]
+        steepest = max(steepest, _rank(slope))
+    for index in range(len(values) if steepest else 0):
+        if _rank(slopes[index]) == steepest:
+            return index
+    return -1
+
+
+@inlined
+def _blocking(
+    entries: Floats, sign: float, values: Floats, sides: Floats, slack: float, ratios: Floats
+) -> int:
+    """Which value first reaches 0 on a side, as ``sign`` times the entries is taken off, or -1.
+
+    Of those within the slack, it is the one with the largest entry. It is set to 0 if it is past.
+    """
+    longest, below, above = _rank(np.inf), sides[0], sides[1]
+    for index in range(len(entries)):
+        fall = sign * entries[index]
+        counts = (fall > _LEAST_PIVOT) * below[index] + (fall < -_LEAST_PIVOT) * above[index]
+        inverse = 1 / fall
+        ratio = values[index] * inverse
+        ratios[index] = ratio = (ratio if ratio > 0 else 0.0) if counts else np.inf
+        longest = min(longest, _rank(ratio + slack * abs(inverse)))
     best, largest = -1, 0.0
-    for line in range(tableau.counters[LINES] if longest < np.inf else 0):
-        if ratios[line] <= longest and abs(tableau.lines[line, row]) > largest:
-            best, largest = line, abs(tableau.lines[line, row])
+    for index in range(len(entries) if longest < _rank(np.inf) else 0):
+        if _rank(ratios[index]) <= longest and abs(entries[index]) > largest:
+            best, largest = index, abs(entries[index])
     if best >= 0 and ratios[best] == 0:
-        tableau.reduced[best] = 0.0
+        values[best] = 0.0
     return best
+
+
+@inlined
+def _rank(value: float) -> int:
+    """In the order of the floats' sizes. A loop takes the least of integers in vectors."""
+    return int(np.float64(abs(value)).view(np.int64))

@@ -22,8 +22,9 @@ from qvrp.problem.arrays import Floats
 from qvrp.runtime.stop import Stop
 
 # Columns with a line, for each row, and the pivots before they are chosen again.
-_PRIMAL_LINES, _PRIMAL_PIVOTS = 0.4, 70
+_PRIMAL_LINES, _PRIMAL_PIVOTS = 1.2, 180
 _DUAL_LINES, _DUAL_PIVOTS = 0.8, 80
+_PROBING_LINES = 2.0
 
 _VALUE_NUDGE, _COST_NUDGE = 1e-6, 1e-5  # against stalling in a degenerate basis
 _EASING = 1e-4
@@ -52,10 +53,13 @@ class Simplex:
             return duals
         return self._alternate()
 
-    def approach(self, pivots: int) -> None:
-        """About so many pivots of the dual method."""
+    def prepare_probes(self) -> None:
+        """Give lines to many columns, which cost a probe little, and weigh the rows."""
         find_values(self._program, self.tableau)
-        self._dual_phase(pivots)
+        reduced = self._price(self._program.costs)[1]
+        reduced += self._shifts(reduced)
+        self._restock(self._slopes(reduced), reduced, _PROBING_LINES * self._rows)
+        dual_steps(self._program, self.tableau, 0)
 
     def _alternate(self) -> Floats:
         program = self._program
@@ -88,29 +92,31 @@ class Simplex:
             _, reduced, accurate = self._price(program.costs)
         return accurate
 
-    def _dual_phase(self, only: int = 0) -> bool:
+    def _dual_phase(self) -> bool:
         """Costs are shifted wherever a reduced cost has the wrong sign."""
-        program, tableau, signs = self._program, self.tableau, self._signs
-        costs, least, stuck = program.costs, _COST_NUDGE * _jitter(len(signs)), False
+        program, tableau = self._program, self.tableau
+        costs, stuck = program.costs, False
         while self._infeasible():
             _, reduced, accurate = self._price(costs)
             if not accurate:
                 return False
-            shifts = signs * np.maximum(least - signs * reduced, 0.0)
-            shifts[tableau.basic] = 0.0
+            shifts = self._shifts(reduced)
             costs, reduced = costs + shifts, reduced + shifts
             slopes = self._mending(reduced) if stuck else self._slopes(reduced)
             self._restock(slopes, reduced, _DUAL_LINES * (1 + stuck) * self._rows)
-            steps = dual_steps(program, tableau, only or _DUAL_PIVOTS)
-            if only and steps == only:
-                break
-            stuck = steps < _DUAL_PIVOTS
+            stuck = dual_steps(program, tableau, _DUAL_PIVOTS) < _DUAL_PIVOTS
             find_values(program, tableau)
         return True
 
+    def _shifts(self, reduced: Floats) -> Floats:
+        signs = self._signs
+        shifts = signs * np.maximum(_COST_NUDGE * _jitter(len(signs)) - signs * reduced, 0.0)
+        shifts[self.tableau.basic] = 0.0
+        return np.asarray(shifts)
+
     def _mending(self, reduced: Floats) -> Floats:
         """What it costs each column to mend the worst row, when no line can."""
-        row, unit = worst_row(self._program, self.tableau), np.zeros(len(reduced))
+        row, unit = worst_row(self.tableau), np.zeros(len(reduced))
         unit[self.tableau.basic[row]] = np.sign(self.tableau.values[row])
         helps = -self._price(unit)[1]
         return np.where(helps > OPTIMAL, self._slopes(reduced) / helps.clip(OPTIMAL), np.inf)

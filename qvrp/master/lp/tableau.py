@@ -16,7 +16,7 @@ from qvrp.problem.arrays import Bools, Floats, Ints
 
 LINES, WORK = range(2)
 
-_NEGLIGIBLE = 1e-13
+NEGLIGIBLE = 1e-13
 _SINGULAR = 1e-5
 
 
@@ -34,11 +34,14 @@ class Tableau(NamedTuple):
     lines: Floats  # [line, row]: by how much the basic variables fall as the line's variable rises
     outside: Ints  # [line]: its variable
     reduced: Floats  # [line]: its reduced cost
-    norms: Floats  # [line]: its squared length
+    norms: Floats  # [line]: its squared length, and 1 for its variable
+    movable: Floats  # [side, line]: 1 if its variable may rise, and if it may fall
     basic: Ints  # [row]: its variable
     values: Floats  # [row]
-    weights: Floats  # [row]: its squared length in the slacks' lines
+    weights: Floats  # [row]: its squared length in the basis's inverse
+    bounded: Floats  # [side, row]: 1 if its variable may not fall, and if it may not rise
     scratch: Floats  # [row]
+    row: Floats  # [line]: the entries of the next pivot's row
     ratios: Floats  # [row or line]
     places: Ints  # [slack]: its line, or -1 - its row
     counters: Ints  # indexed by LINES and WORK
@@ -54,10 +57,13 @@ def tableau_of(program: Program, basis: Basis) -> Tableau:
         outside=np.zeros(lines, np.int64),
         reduced=np.zeros(lines),
         norms=np.zeros(lines),
+        movable=np.zeros((2, lines)),
         basic=np.zeros(rows, np.int64),
         values=np.zeros(width),
         weights=np.zeros(width),
+        bounded=np.zeros((2, width)),
         scratch=aligned(width),
+        row=np.empty(lines),
         ratios=np.empty(lines),
         places=np.zeros(rows, np.int64),
         counters=np.zeros(2, np.int64),
@@ -75,9 +81,9 @@ def dot(one: NDArray[Any], other: Floats) -> float:
 
 
 @vectorised
-def _subtract(line: Floats, factor: float, other: NDArray[Any]) -> float:
-    """Take a multiple of ``other`` from a line, and return its new squared length."""
-    norm = 0.0
+def subtract(line: Floats, factor: float, other: NDArray[Any]) -> float:
+    """Take a multiple of ``other`` from a line, and return its new norm."""
+    norm = 1.0
     for row in range(len(other)):
         entry = line[row] - factor * other[row]
         line[row], norm = entry, norm + entry * entry
@@ -93,44 +99,63 @@ def _add_squares(weights: Floats, line: Floats) -> None:
 @inlined
 def weigh_rows(tableau: Tableau) -> None:
     for row in range(len(tableau.basic)):
-        tableau.weights[row] = 0.0
+        tableau.weights[row] = tableau.basic[row] < len(tableau.basic)
     for line in range(tableau.counters[LINES]):
         if tableau.outside[line] < len(tableau.basic):
             _add_squares(tableau.weights, tableau.lines[line])
 
 
 @inlined
-def pivot(tableau: Tableau, line: int, row: int, weighing: bool) -> None:
-    """Exchange the variables of a line and a row, and perhaps weigh the rows in the same pass."""
-    lines, column, rows = tableau.lines, tableau.scratch, len(tableau.basic)
-    entering, leaving = tableau.outside[line], tableau.basic[row]
+def exchange(tableau: Tableau, line: int, row: int) -> None:
+    """The variables of a line and a row trade places."""
+    entering, leaving, rows = tableau.outside[line], tableau.basic[row], len(tableau.basic)
     tableau.basic[row], tableau.outside[line] = entering, leaving
     if entering < rows:
         tableau.places[entering] = -1 - row
     if leaving < rows:
         tableau.places[leaving] = line
-    inverse, touched = 1 / lines[line, row], 0
+    for side in range(2):
+        tableau.movable[side, line], tableau.bounded[1 - side, row] = (
+            1 - tableau.bounded[1 - side, row],
+            1 - tableau.movable[side, line],
+        )
+
+
+@inlined
+def fetch_row(tableau: Tableau, row: int, entries: Floats) -> None:
+    for line in range(tableau.counters[LINES]):
+        entries[line] = tableau.lines[line, row]
+
+
+@inlined
+def pivot(tableau: Tableau, line: int, row: int, weighing: bool) -> None:
+    """The row must be in ``tableau.row``. The rows may be weighed in the same pass."""
+    lines, column, rows = tableau.lines, tableau.scratch, len(tableau.basic)
+    exchange(tableau, line, row)
+    inverse, touched, factors = 1 / lines[line, row], 0, tableau.row
     for index in range(len(column)):
-        column[index], lines[line, index], tableau.weights[index] = lines[line, index], 0.0, 0.0
+        column[index], lines[line, index] = lines[line, index], 0.0
+    for index in range(rows):
+        tableau.weights[index] = tableau.basic[index] < rows
     column[row] -= 1.0
     lines[line, row], gain, tableau.reduced[line] = 1.0, tableau.reduced[line], 0.0
-    factors = tableau.ratios
+    factors[line] = 1.0
     for other in range(tableau.counters[LINES]):
-        factors[other] = lines[other, row] * inverse
+        factors[other] *= inverse
     for other in range(tableau.counters[LINES]):
-        if abs(factors[other]) > _NEGLIGIBLE:
-            tableau.norms[other] = _subtract(lines[other], factors[other], column)
+        if abs(factors[other]) > NEGLIGIBLE:
+            tableau.norms[other] = subtract(lines[other], factors[other], column)
             tableau.reduced[other] -= factors[other] * gain
             touched += 1
         if weighing and tableau.outside[other] < rows:
             _add_squares(tableau.weights, lines[other])
         lines[other, row] = factors[other]
-    _subtract(tableau.values, tableau.values[row] * inverse, column)
-    tableau.counters[WORK] += (touched + 60) * len(column) + 20 * tableau.counters[LINES]
+    subtract(tableau.values, tableau.values[row] * inverse, column)
+    tableau.counters[WORK] += (touched + 30) * len(column) + 15 * tableau.counters[LINES]
 
 
 @inlined
-def _add_inverse(tableau: Tableau, vector: NDArray[Any], line: Floats) -> None:
+def add_inverse(tableau: Tableau, vector: NDArray[Any], line: Floats) -> None:
     """Add the basis's inverse times a vector to a line."""
     for slack in range(len(vector)):
         if vector[slack]:
@@ -138,7 +163,7 @@ def _add_inverse(tableau: Tableau, vector: NDArray[Any], line: Floats) -> None:
             if place < 0:
                 line[-1 - place] += vector[slack]
             else:
-                _subtract(line, -float(vector[slack]), tableau.lines[place])
+                subtract(line, -float(vector[slack]), tableau.lines[place])
                 tableau.counters[WORK] += len(line)
 
 
@@ -147,8 +172,8 @@ def _append(program: Program, tableau: Tableau, variable: int) -> None:
     line, entries = tableau.counters[LINES], tableau.lines[tableau.counters[LINES]]
     for row in range(len(entries)):
         entries[row] = 0.0
-    _add_inverse(tableau, program.matrix[variable - len(tableau.basic)], entries)
-    tableau.outside[line], tableau.norms[line] = variable, dot(entries, entries)
+    add_inverse(tableau, program.matrix[variable - len(tableau.basic)], entries)
+    tableau.outside[line], tableau.norms[line] = variable, 1 + dot(entries, entries)
     tableau.counters[LINES] += 1
 
 
@@ -172,6 +197,7 @@ def _factorise(program: Program, tableau: Tableau, columns: Ints, tight: Bools) 
         if best < 0:
             tableau.counters[LINES] -= 1
         else:
+            fetch_row(tableau, best, tableau.row)
             pivot(tableau, line, best, False)
 
 
@@ -209,11 +235,11 @@ def find_values(program: Program, tableau: Tableau) -> float:
             if variable < rows:
                 rest[variable] -= tableau.values[row]
             else:
-                _subtract(rest, tableau.values[row], program.matrix[variable - rows])
+                subtract(rest, tableau.values[row], program.matrix[variable - rows])
         error = dot(rest[:rows], rest) ** 0.5
         if error < 1e-11:
             break
-        _add_inverse(tableau, rest[:rows], tableau.values)
+        add_inverse(tableau, rest[:rows], tableau.values)
     return error
 
 
