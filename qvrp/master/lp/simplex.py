@@ -27,8 +27,9 @@ _DUAL_LINES, _DUAL_PIVOTS = 0.8, 80
 _PROBING_LINES = 2.0
 
 _VALUE_NUDGE, _COST_NUDGE = 1e-6, 1e-5  # against stalling in a degenerate basis
+_CALMING = 0.4  # of the nudges after each phase, since the next one has to mend what they did
 _EASING = 1e-4
-_MOST_PHASES = 12
+_MOST_PHASES = 16
 
 
 class Simplex:
@@ -38,6 +39,7 @@ class Simplex:
         self._program, self.tableau, self._stop = program, tableau, stop
         self._rows = len(program.sides)
         self._signs = 1.0 * program.rises - program.falls
+        self._nudging = 1.0
         self._rounds_left = 50 + 2 * self._rows
 
     def optimise(self) -> Floats:
@@ -63,7 +65,8 @@ class Simplex:
 
     def _alternate(self) -> Floats:
         program = self._program
-        for _ in range(_MOST_PHASES):
+        for phase in range(_MOST_PHASES):
+            self._nudging = _CALMING ** max(phase - 1, 0)
             accurate = find_values(program, self.tableau) < FEASIBLE
             if accurate and self._infeasible():
                 accurate = self._dual_phase()
@@ -81,7 +84,7 @@ class Simplex:
     def _primal_phase(self, reduced: Floats) -> bool:
         """Each phase tells whether the tableau is still accurate."""
         program, tableau, rows = self._program, self.tableau, self._rows
-        tableau.values[:rows] += _VALUE_NUDGE * self._signs[tableau.basic] * _jitter(rows)
+        tableau.values[:rows] += self._nudges(_VALUE_NUDGE, rows) * self._signs[tableau.basic]
         lines, accurate = _PRIMAL_LINES * rows, True
         while accurate and (slopes := self._slopes(reduced)).min() < -OPTIMAL:
             self._restock(slopes, reduced, lines)
@@ -108,9 +111,12 @@ class Simplex:
             find_values(program, tableau)
         return True
 
+    def _nudges(self, size: float, count: int) -> Floats:
+        return self._nudging * size * _jitter(count)
+
     def _shifts(self, reduced: Floats) -> Floats:
         signs = self._signs
-        shifts = signs * np.maximum(_COST_NUDGE * _jitter(len(signs)) - signs * reduced, 0.0)
+        shifts = signs * np.maximum(self._nudges(_COST_NUDGE, len(signs)) - signs * reduced, 0.0)
         shifts[self.tableau.basic] = 0.0
         return np.asarray(shifts)
 

@@ -6,33 +6,43 @@ from qvrp.pricing import Pricer
 from qvrp.runtime.tally import Role
 from qvrp.search.node.pricers import heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.node.smoothing import Smoother
 
 
 class Escalation:
     """The pricers from the cheapest up. Each has its turn until it is spent."""
 
     def __init__(self, relaxation: Relaxation, exact: Pricer, exactly: bool) -> None:
-        """Unless it is to end ``exactly``, the exact pricer only stands in for heuristics."""
+        """Unless it is to end ``exactly``, the exact pricer only stands in for heuristics, or
+        tries to prune."""
         self._relaxation, node = relaxation, relaxation.node
         is_light = 0 < node.pricing_work < relaxation.tuning.light_work
         self._pricers: list[tuple[Role, Pricer]] = []
         if node.pool is None and not is_light:
             self._pricers += [("heuristic", pricer) for pricer in heuristic_pricers(relaxation)]
-        if exactly or not self._pricers:
-            self._pricers.append(("exact", exact))
+        self._exactly = exactly or not self._pricers
+        self._pricers.append(("exact", exact))
         self._place = 0
 
     def turn(self) -> tuple[Role, Pricer] | None:
         """None once all are spent. Later heuristics take part only where exact pricing is dear."""
+        relaxation = self._relaxation
         while self._place < len(self._pricers):
             role, pricer = self._pricers[self._place]
-            if self._place == 0 or role == "exact" or self._relaxation.is_dear:
+            if role == "exact":
+                return (role, pricer) if self._exactly or relaxation.gap < 0 else None
+            if self._place == 0 or relaxation.is_dear:
                 return role, pricer
-            self.escalate()
+            self._place += 1
         return None
 
-    def escalate(self) -> None:
-        self._place += 1
+    def go_past(self, smoother: Smoother) -> None:
+        """The pricer is spent. The box gives way first, unless its duals may prune the node."""
+        may_prune = self._relaxation.gap < 0 and self._place < len(self._pricers) - 1
+        if not may_prune and smoother.loosen():
+            self._relaxation.solve()
+        else:
+            self._place += 1
 
     def spare_exact_pricer(self) -> None:
         """Its routes have moved the duals. If it is dear, the best heuristic tries again first."""
@@ -42,7 +52,7 @@ class Escalation:
 
 def has_tailed_off(relaxation: Relaxation, shortfall: float, gap: float) -> bool:
     """Whether a heuristic that can lower the master by ``shortfall`` is done."""
-    return shortfall < relaxation.tuning.tailing_columns * gap
+    return shortfall < relaxation.tuning.tailing_columns * abs(gap)
 
 
 def has_settled(relaxation: Relaxation, gain: float, gap: float) -> bool:

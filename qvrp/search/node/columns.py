@@ -38,14 +38,14 @@ class ColumnGenerator:
         out while the gap is wider than ``proof_under``, and the answer is then False. It ends early
         once the node's bound reaches the cutoff.
         """
-        tuning, master = self._tuning, relaxation.master
-        radius = tuning.box * relaxation.typical_step if relaxation.node.pool is None else np.inf
+        if relaxation.pruned:
+            return True
         try:
-            smoother = Smoother(master, radius, tuning)
-            converged = self._converge(relaxation, exactly, smoother, proof_under)
+            converged = self._converge(relaxation, exactly, Smoother(relaxation), proof_under)
         finally:
-            master.box(None)
-        relaxation.solve()
+            relaxation.master.box(None)
+        if not relaxation.pruned:
+            relaxation.solve()
         return converged
 
     def _converge(
@@ -60,11 +60,10 @@ class ColumnGenerator:
             if not (self._sample(relaxation) or self.price(relaxation, *turn, duals, smoother)):
                 if duals is not master.duals:  # the smoothing has missed, and now gives way
                     continue
-                if smoother.loosen():
-                    relaxation.solve()
-                else:
-                    pricers.escalate()
+                pricers.go_past(smoother)
                 continue
+            if relaxation.pruned:
+                break
 
             relaxation.solve()
             stalled = master.objective > dropped_at - master.noise
@@ -74,8 +73,8 @@ class ColumnGenerator:
                 dropped_at = master.objective
             gap = relaxation.gap_within(tuning.pricing_gap)
             if role == "heuristic":
-                if has_tailed_off(relaxation, smoother.shortfall, gap) and not smoother.loosen():
-                    pricers.escalate()
+                if has_tailed_off(relaxation, smoother.shortfall, gap):
+                    pricers.go_past(smoother)
                 relaxation.solve()
                 continue
 

@@ -130,9 +130,12 @@ def pool_contents(relaxation: Relaxation, pool: Columns) -> Contents:
 
 
 def thin_pool(relaxation: Relaxation) -> None:
-    node, priced = relaxation.node, relaxation.priced
+    """The master loses the same routes, or they would help it around later cuts and branches."""
+    node, priced, master = relaxation.node, relaxation.priced, relaxation.master
     assert node.pool is not None and priced is not None
-    within = priced.reduced_costs(node.pool) < relaxation.cutoff - priced.bound
+    costs = priced.reduced_costs(Columns.stack([node.pool, master.columns]))
+    within, kept = np.split(costs < relaxation.cutoff - priced.bound, [len(node.pool)])
+    master.keep(columns=kept | (master.values > 0))
     if not within.all():
         node.pool = node.pool[within]
         relaxation.note_reduction()

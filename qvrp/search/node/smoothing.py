@@ -9,16 +9,18 @@ import math
 
 import numpy as np
 
-from qvrp.master.restricted import Described, Master
+from qvrp.master.restricted import Described
 from qvrp.problem.arrays import Floats
-from qvrp.search.state.tuning import Tuning
+from qvrp.search.node.relaxation import Relaxation
 
 
 class Smoother:
     """The centre starts at the master's last duals, under which no route was improving."""
 
-    def __init__(self, master: Master, radius: float, tuning: Tuning) -> None:
-        self._master, self._radius, self._tuning = master, radius, tuning
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._master = master = relaxation.master
+        self._tuning, listed = relaxation.tuning, relaxation.node.pool is not None
+        self._radius = math.inf if listed else self._tuning.box * relaxation.typical_step
         self._centre, self._merit = master.duals, master.dual_value(master.duals)
         self._rounds = self._misses = 0
         self._place()

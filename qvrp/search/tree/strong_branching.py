@@ -17,6 +17,7 @@ from qvrp.search.node.branching_sets import BranchingSets
 from qvrp.search.node.data import Node
 from qvrp.search.node.pricers import exact_pricer, heuristic_pricers
 from qvrp.search.node.relaxation import Relaxation
+from qvrp.search.node.smoothing import Smoother
 from qvrp.search.state.tuning import Tuning
 from qvrp.search.tree.branching import Candidates, candidates, with_sets
 from qvrp.search.tree.pseudo_costs import PseudoCosts
@@ -113,8 +114,12 @@ def _probe(relaxation: Relaxation, splits: list[tuple[Rows, Rows]]) -> tuple[Flo
 
 
 def _price_briefly(child: Relaxation, tuning: Tuning) -> tuple[float, int]:
-    """The child's value after a few rounds of pricing, and the work. It keeps the new columns."""
-    master = child.master
+    """The child's value after a few rounds of pricing, and the work. It keeps the new columns.
+
+    Its duals have not settled by then, so the parent's stay the centre of the box.
+    """
+    master, centre = child.master, child.master.duals
+    Smoother(child)
     pricer = [*heuristic_pricers(child), exact_pricer(child)][0]
     master.solve()
     with suppress(TooHard):
@@ -125,5 +130,5 @@ def _price_briefly(child: Relaxation, tuning: Tuning) -> tuple[float, int]:
             if not (found and master.add_columns(Columns.stack(found))):
                 break
             master.solve()
-    child.node.contents = master.contents()
+    child.node.contents = master.contents()._replace(duals=centre)
     return master.objective, child.take_work()
