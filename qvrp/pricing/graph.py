@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from qvrp.native.compiled import kernel
 from qvrp.pricing.directions import Direction, Resources
 from qvrp.pricing.kernels.layout import Arcs, Graph, Memory
 from qvrp.pricing.memory import arc_costs, build_memory
 from qvrp.problem import PricingProblem
-from qvrp.problem.arrays import Bools, Floats
+from qvrp.problem.arrays import Bools, Floats, Ints
 
 
 class Space(NamedTuple):
@@ -66,8 +68,11 @@ def _graph(
     memory: Memory,
 ) -> Graph:
     main, windows = direction.main, space.resources.windows
-    heads, ranks = np.nonzero(np.take_along_axis(np.inf > costs.T, direction.tails, axis=1))
-    tails, stops = direction.tails[heads, ranks].astype(np.int64), heads
+    finite = np.inf > costs.T
+    heads, tails = np.empty((2, np.count_nonzero(finite) + 1), np.int64)
+    _list_arcs(finite, direction.tails, heads, tails)
+    heads = stops = heads[:-1]
+    tails = tails[:-1]
     if windows.shape[1] > 1:
         twins, window = np.nonzero(windows[heads])
         heads, tails, stops = heads[twins], tails[twins], heads[twins] + len(costs) * window
@@ -78,7 +83,7 @@ def _graph(
         earliest = np.maximum(earliest, space.lowest[side, tails, heads])
         latest = np.minimum(latest, main.total - space.lowest[1 - side, heads, tails])
     floors = np.maximum(earliest + legs, main.opens[own])
-    usable = floors <= latest
+    usable = np.flatnonzero(floors <= latest)
     heads, tails, legs = heads[usable], tails[usable], legs[usable]
     arcs = Arcs(
         first=np.searchsorted(heads, np.arange(len(costs) + 1)).astype(np.int32),
@@ -94,3 +99,13 @@ def _graph(
         uses = [each(problem, tails, heads) for each in direction.legs]
         others = direction.others._replace(legs=np.column_stack(uses))
     return Graph(arcs, direction.axis, others, memory)
+
+
+@kernel
+def _list_arcs(finite: Bools, order: NDArray[np.int16], heads: Ints, tails: Ints) -> None:
+    """By head, and then in that head's order. The last place is scratch."""
+    count = 0
+    for head in range(len(order)):
+        for rank in range(order.shape[1]):
+            heads[count], tails[count] = head, order[head, rank]
+            count += finite[head, np.uint16(order[head, rank])]

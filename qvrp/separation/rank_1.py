@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
 from qvrp.problem.within import add_within
-from qvrp.separation.rank_1_search import Visitors, find_triples, improve_sets, remember
+from qvrp.separation.rank_1_search import Visitors, find_triples, improve_sets, left_sides, remember, spread
 
 MemoryForm = Literal["nodes", "edges", "full"]
 
@@ -73,8 +73,9 @@ def separate_rank_1(table: RouteTable, values: Floats, nodes: int, most: int, fi
         found.append(_cuts(members[violated], steps, whole, nodes))
 
     cuts = Cuts(*map(np.concatenate, zip(*found, strict=True)))
-    wholes = np.floor((cuts.steps @ visits.T + 0.5) / cuts.wholes[:, None].astype(np.float32))
-    violations = wholes @ values - cuts.sides
+    sums = np.empty(len(cuts.wholes))
+    left_sides(visitors, cuts.steps, cuts.wholes, np.zeros(len(table), np.int64), sums)
+    violations = sums - cuts.sides
     # Larger sets and finer steps cost labeling more.
     burdens = np.sqrt(np.maximum((cuts.steps > 0).sum(axis=1), 3) / 3) * (cuts.wholes / 2) ** 0.25
     chosen = _spread(cuts.steps > 0, violations / burdens, most)
@@ -110,21 +111,16 @@ def _triples(visitors: Visitors, together: Floats) -> Ints:
     return triples[np.argsort(-scores[:count], kind="stable")[:_KEPT_TRIPLES]]
 
 
-def _spread(sets: Bools, scores: Floats, most: int) -> list[int]:
+def _spread(sets: Bools, scores: Floats, most: int) -> Ints:
     """The best sets, each once, with no customer in too many of them."""
     room = np.full(sets.shape[1], max(_LEAST_ROOM, _ROOM_SHARE * most // sets.shape[1]))
-    chosen: dict[bytes, int] = {}
-    for index in np.argsort(-scores, kind="stable").tolist():
-        if scores[index] < _LEAST_VIOLATION or len(chosen) == most:
-            break
-        if (key := sets[index].tobytes()) not in chosen and room[sets[index]].all():
-            room -= sets[index]
-            chosen[key] = index
-    return list(chosen.values())
+    order = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores >= _LEAST_VIOLATION)]
+    chosen = np.empty(most, np.int64)
+    return chosen[: spread(sets, order, room, chosen)]
 
 
 def least_memory(table: RouteTable, steps: NDArray[np.int8], whole: int, known: Bools) -> None:
     """Grow ``known``, flags by edge or one row of flags by node, to suit the routes."""
     members = steps > 0
-    known |= members & members[:, None] if len(known) > 1 else members
+    known[members if len(known) > 1 else 0] |= members
     remember(table, steps, whole, known, np.empty((2, table.shape[1]), np.int64))

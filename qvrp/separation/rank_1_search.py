@@ -42,9 +42,11 @@ def find_triples(
                 thrice[two, three] = 0.0
         for entry in range(visitors.first[one], visitors.first[one + 1]):
             route = visitors.route[entry]
-            for second in visitors.table[route]:
-                for third in visitors.table[route, : visitors.table.shape[1] * (second > one)]:
-                    thrice[second, third] += visitors.values[route]
+            stops = visitors.table[route]
+            for second in stops:
+                for third in stops[: len(stops) * (second > one)]:
+                    if third > second:
+                        thrice[second, third] += visitors.values[route]
         for two in range(one + 1, nodes):
             for three in range(two + 1, nodes if apart[one, two] else 0):
                 score = together[one, two] + together[one, three] + together[two, three]
@@ -92,6 +94,40 @@ def improve_sets(
         sums[index] = total
         for place in range(size):
             _count(visitors, counts, chosen[place], -steps[place], whole)
+
+
+@kernel
+def left_sides(
+    visitors: Visitors, steps: NDArray[np.int8], wholes: Ints, counts: Ints, sums: Floats
+) -> None:
+    """Of cuts with full memory. ``counts`` is as above."""
+    for cut in range(len(steps)):
+        sums[cut] = 0.0
+        for sign in (1, -1):
+            for node in range(steps.shape[1]):
+                if steps[cut, node]:
+                    change = _count(visitors, counts, node, sign * steps[cut, node], wholes[cut])
+                    sums[cut] += change * (sign > 0)
+
+
+@kernel
+def spread(sets: Bools, order: Ints, room: Ints, chosen: Ints) -> int:
+    """Take the sets in order, each once, while all their members have room. Returns how many."""
+    count = 0
+    for index in order:
+        members, fits = sets[index], count < len(chosen)
+        for node in range(len(room) if fits else 0):
+            fits &= not (members[node] & (room[node] == 0))
+        for earlier in chosen[: count if fits else 0]:
+            differences = 0
+            for node in range(len(room)):
+                differences += sets[earlier, node] != members[node]
+            fits &= differences > 0
+        if fits:
+            for node in range(len(room)):
+                room[node] -= members[node]
+            chosen[count], count = index, count + 1
+    return count
 
 
 @inlined

@@ -122,16 +122,20 @@ class ColumnGenerator:
         """The routes and floors of one call for each type. An exact call raises the bound."""
         with self._clock.timing(f"{role} pricing"):
             problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
-            answers = [pricer.price(problem) for problem in problems]
-        self._tally.rounds[role] += len(problems)
+            answers = {}
+            for places in relaxation.rota.turns(problems.vehicles, role == "heuristic"):
+                if not any(answer.routes for answer in answers.values()):
+                    answers |= {problems.vehicles[k]: pricer.price(problems[k]) for k in places}
+        relaxation.rota.learn({vehicle: len(one.routes) for vehicle, one in answers.items()})
+        self._tally.rounds[role] += len(answers)
         set_up = self._tuning.call_work + self._tuning.arc_work * relaxation.network.customers**2
-        relaxation.labeler.work += len(problems) * set_up
+        relaxation.labeler.work += len(answers) * set_up
         self._stop.check()
-        floors = [answer.floor for answer in answers if answer.floor is not None]
+        floors = [answer.floor for answer in answers.values() if answer.floor is not None]
         if role == "exact" and len(floors) == len(problems):
             relaxation.prove(problems, duals, floors)
-        routes = [route for answer in answers for route in answer.routes]
-        types = np.repeat(problems.vehicles, [len(answer.routes) for answer in answers])
+        routes = [route for answer in answers.values() for route in answer.routes]
+        types = np.repeat(list(answers), [len(answer.routes) for answer in answers.values()])
         return Columns.of(routes, types), floors
 
     def _sample(self, relaxation: Relaxation) -> int:

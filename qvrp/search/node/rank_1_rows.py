@@ -29,7 +29,8 @@ def add_rank_1(master: Master, cuts: Cuts, table: RouteTable, form: MemoryForm) 
                 known |= rows.memories[row]
         least_memory(table, steps, whole, known)
         if form == "edges":
-            edges.append(np.argwhere(np.triu(known, 1)))
+            one, other = np.divmod(np.flatnonzero(known), nodes)
+            edges.append(np.column_stack([one, other])[one < other])
     padded = np.zeros((count, max(map(len, edges), default=0), 2), np.int16)
     for place, listed in zip(padded, edges, strict=False):
         place[: len(listed)] = listed

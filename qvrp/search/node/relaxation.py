@@ -20,6 +20,7 @@ from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
 from qvrp.runtime.stop import Stop
 from qvrp.search.node.data import Node
+from qvrp.search.node.rota import Rota
 from qvrp.search.node.steps import Step, extended
 from qvrp.search.state.proof import Proof
 from qvrp.search.state.scale import Scale
@@ -68,6 +69,7 @@ class Relaxation:
         self.typical_step = self._scale.within_range(network.typical_step)
         self.master = self.new_master(node.contents)
         self.priced: ExactPricing | None = None
+        self.rota = Rota(self.tuning.longest_rest, self.tuning.few_routes)
 
     def of(self, node: Node, alone: bool = False) -> "Relaxation":
         """That of another node. One that is ``alone`` can be worked on in another thread."""
