@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from qvrp.problem.arrays import Bools, Floats, Ints, RouteTable
 from qvrp.problem.within import add_within
-from qvrp.separation.rank_1_search import Visitors, find_triples, improve_sets, left_sides, remember, spread
+from qvrp.separation.rank_1_search import (
+    Visitors,
+    find_triples,
+    improve_sets,
+    left_sides,
+    remember,
+    spread,
+)
 
 MemoryForm = Literal["nodes", "edges", "full"]
 

@@ -86,7 +86,9 @@ class DenseSimplex(LinearProgram):
             setting_up = self._account(simplex.tableau)[1]
         _, sides, kept = self._kept
         tableau = kept._replace(**{name: getattr(kept, name).copy() for name in _CHANGED_BY_PROBES})
-        pending = Pending._make(np.empty((_PROBING_PIVOTS, size)) for size in kept.lines.shape[::-1])
+        pending = Pending._make(
+            np.empty((_PROBING_PIVOTS, size)) for size in kept.lines.shape[::-1]
+        )
         probing_steps(program, tableau, program.sides - sides, pending)
         objective, work = self._account(tableau)
         return objective, setting_up + _PROBE_WORK + work

@@ -29,6 +29,8 @@ def ascend(relaxation: Relaxation, generator: ColumnGenerator, bounds: EarlyBoun
     network, node, tuning = relaxation.network, relaxation.node, relaxation.tuning
     soft, routes = SoftMaster(network, node.contents), max(1, fewest_routes(network))
     most = tuning.soft_routes * network.customers
+    reach = np.ones(len(soft.duals))  # a count's dual must keep up with all prices of a route
+    reach[network.customers :] = network.customers / routes
 
     def round_of(role: Role, pricer: Pricer, heat: float) -> tuple[float, float]:
         """The least reduced cost found, and what the duals then gained."""
@@ -36,7 +38,7 @@ def ascend(relaxation: Relaxation, generator: ColumnGenerator, bounds: EarlyBoun
         floor, before = soft.add(found, most), soft.value
         for exact in bounds.if_due(relaxation, soft.duals, floor) if role != "exact" else ():
             soft.add(exact, most)
-        relaxation.labeler.work += soft.settle(heat, radius=heat)
+        relaxation.labeler.work += soft.settle(heat, radius=heat * reach)
         relaxation.on_work(relaxation.take_work())
         return floor, soft.value - before
 

@@ -16,9 +16,8 @@ class Escalation:
         """Unless it is to end ``exactly``, the exact pricer only stands in for heuristics, or
         tries to prune."""
         self._relaxation, node = relaxation, relaxation.node
-        is_light = 0 < node.pricing_work < relaxation.tuning.light_work
         self._pricers: list[tuple[Role, Pricer]] = []
-        if node.pool is None and not is_light:
+        if node.pool is None and not relaxation.is_light:
             self._pricers += [("heuristic", pricer) for pricer in heuristic_pricers(relaxation)]
         self._exactly = exactly or not self._pricers
         self._pricers.append(("exact", exact))

@@ -98,11 +98,13 @@ class NodeSolver:
             if cutter.enforce_resources():
                 continue
 
-            if must_settle_fleet(relaxation):
-                stage = Stage.CLOSING
+            if reduce(relaxation):
+                stage = Stage.TIGHTENING
+            elif must_settle_fleet(relaxation):
+                stage, relaxation.labeler.allowance = Stage.CLOSING, UNLIMITED
                 if converged:
                     return
-            elif reduce(relaxation) or cutter.tighten():
+            elif cutter.tighten():
                 stage = Stage.TIGHTENING
             else:
                 stage = Stage.CLOSING

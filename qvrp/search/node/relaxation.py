@@ -100,8 +100,12 @@ class Relaxation:
 
     @property
     def is_dear(self) -> bool:
-        """Whether exact pricing is."""
-        return self.node.pricing_work > self.tuning.dear_work
+        """Whether exact pricing is, for each type."""
+        return self.node.pricing_work > self.tuning.dear_work * self.network.types_in_use
+
+    @property
+    def is_light(self) -> bool:
+        return 0 < self.node.pricing_work < self.tuning.light_work * self.network.types_in_use
 
     @property
     def pruned(self) -> bool:
