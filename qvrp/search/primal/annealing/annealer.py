@@ -12,8 +12,8 @@ from qvrp.search.primal.annealing.layout import BEST, LOOKS, PRICE, Plan, Record
 _MOVE_WORK, _LOOK_WORK, _START_WORK = 250, 2.5, 150_000
 _CACHED = 400  # customers; with so many, the cache misses enough to double that work
 _STRETCH = 2500  # moves between two reports
-_STEERING = 10.0  # the price of overload moves by about so many powers of e in a cooling,
-_SLOWEST, _FASTEST = 0.0003, 0.003  # within these limits for a move
+_STEERING = 4.0  # the price of overload moves by about so many powers of e in a cooling,
+_SLOWEST, _FASTEST = 0.0002, 0.003  # within these limits for a move
 
 #: A route of the network, and its vehicle type.
 Tour = tuple[Route, int]
@@ -61,10 +61,12 @@ class Annealer:
             tours += [(tuple(route), self._kinds[kind])] * bool(route)
         return Found(self.cost, tuple(tours))
 
-    def cool(self, terrain: Terrain, moves: int, heat: float, last_heat: float) -> Iterator[int]:
-        """The work of each stretch of moves."""
+    def cool(
+        self, terrain: Terrain, moves: int, heat: float, last_heat: float, settled: bool
+    ) -> Iterator[int]:
+        """The work of each stretch of moves. A price that has not ``settled`` moves quickly."""
         cooling, figures = (last_heat / heat) ** (1 / moves), self._walk.figures
-        steering = min(max(_STEERING / moves, _SLOWEST), _FASTEST)
+        steering = min(max(_STEERING / moves, _SLOWEST), _FASTEST) if settled else _FASTEST
         figures[BEST] = np.inf
         while moves:
             stretch, figures[LOOKS] = min(moves, _STRETCH), 0

@@ -9,9 +9,9 @@ from qvrp.search.primal.annealing.layout import BEST, PRICE, Plan, Records, Terr
 from qvrp.search.primal.annealing.plans import (
     below,
     copy_touched,
+    dissolve,
     overload,
     refresh,
-    take_out,
     touch,
     uniform,
 )
@@ -82,8 +82,7 @@ def _begin(terrain: Terrain, walk: Walk) -> tuple[float, int]:
             refresh(terrain, walk, route, plan.kind[route])
             if plan.cost[route] < np.inf:
                 break
-            while plan.after[nodes + route] < nodes:
-                take_out(plan, plan.after[nodes + route])
+            dissolve(plan, nodes + route)
         cost, excess = cost + plan.cost[route], excess + overload(terrain, plan, route)
     return cost, excess
 

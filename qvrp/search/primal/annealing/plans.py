@@ -55,6 +55,12 @@ def take_out(plan: Plan, customer: int) -> None:
 
 
 @inlined
+def dissolve(plan: Plan, depot: int) -> None:
+    while plan.after[depot] != depot:
+        take_out(plan, plan.after[depot])
+
+
+@inlined
 def refresh(terrain: Terrain, walk: Walk, route: int, kind: int) -> None:
     """Work all out from ``after``, which may lead to any depot node."""
     plan, nodes, k = walk.plan, len(terrain.loads), np.uint32(kind)

@@ -100,7 +100,7 @@ class Population:
 
     def _new(self) -> Generator[Stretch, None, Found]:
         if not self._guides:
-            return (yield from self._anneal((), _NEW * self._effort, _NEW_HEAT))
+            return (yield from self._anneal((), _NEW * self._effort, self._about(_NEW_HEAT)))
         guide = self._guides[-1 - self._random.integers(self._unused or len(self._guides))]
         self._unused = max(self._unused - 1, 0)
         order = np.argsort(-guide.values * self._random.uniform(0.3, 1, len(guide.values)))
@@ -114,9 +114,25 @@ class Population:
         centre = random.integers(1, len(nearness))
         apart = np.minimum(nearness[centre], nearness[:, centre]).tolist()
         around = sorted(one, key=lambda tour: min(apart[stop] for stop in tour[0]))
-        tours = (*around[: 1 + random.integers(max(1, len(one) // 2))], *other)
-        heat = _CHILD_HEAT * 2 ** random.uniform(-1, 1)
-        return (yield from self._anneal(tours, _CHILD * self._effort, heat))
+        tours = around[: 1 + random.integers(max(1, len(one) // 2))]
+        tours += self._beside(tours, other)
+        return (yield from self._anneal(tours, _CHILD * self._effort, self._about(_CHILD_HEAT)))
+
+    def _about(self, heat: float) -> float:
+        """Which heat suits an instance is not known, and tight fleets want more."""
+        return float(heat * 2 ** self._random.uniform(-1, 1.7))
+
+    def _beside(self, tours: list[Tour], others: tuple[Tour, ...]) -> list[Tour]:
+        """What is left of the others, without the most ruined, so that the fleet keeps its room."""
+        taken, fleet = {stop for route, _ in tours for stop in route}, self._network.vehicles
+        rests = [(tuple(x for x in route if x not in taken), k, len(route)) for route, k in others]
+        surplus, kept = sum(fleet[k].capacity for _, k in tours), []
+        for rest, k, _ in sorted(rests, key=lambda entry: len(entry[0]) / entry[2]):
+            if rest and 2 * surplus <= fleet[k].capacity:
+                kept.append((rest, k))
+            else:
+                surplus -= fleet[k].capacity
+        return kept[::-1]
 
     def _anneal(
         self, tours: Iterable[Tour], length: float, heat: float, lure: Terrain | None = None
@@ -124,11 +140,14 @@ class Population:
         price, seed = median_low(self._prices), self._random.integers(2**62)
         annealer = Annealer(self._terrain, tours, price, int(seed))
         moves, unit = int(length * max(self._network.customers, 10)), self._unit
+        settled = len(self._prices) > len(_FIRST_ROUNDS)
         if lure is not None:
-            for work in annealer.cool(lure, 2 * moves // 3, heat * unit, _FREED_HEAT * unit):
+            for work in annealer.cool(
+                lure, 2 * moves // 3, heat * unit, _FREED_HEAT * unit, settled
+            ):
                 yield work, None
             moves, heat = moves // 3, _FREED_HEAT
-        for work in annealer.cool(self._terrain, moves, heat * unit, _LAST_HEAT * unit):
+        for work in annealer.cool(self._terrain, moves, heat * unit, _LAST_HEAT * unit, settled):
             better = annealer.cost < self._best.cost * (1 - 1e-9)
             self._best = annealer.best() if better else self._best
             yield work, self._best if better else None

@@ -6,6 +6,7 @@ from qvrp.native.compiled import inlined
 from qvrp.search.primal.annealing.layout import Plan, Terrain, Walk
 from qvrp.search.primal.annealing.plans import (
     below,
+    dissolve,
     overload,
     refresh,
     spare_route,
@@ -76,18 +77,30 @@ def _upset(terrain: Terrain, walk: Walk, gap: int, other_gap: int) -> None:
             _turn_round(plan, other_gap)
             cut = np.int64(plan.before[other_gap])
         plan.after[gap], plan.after[cut] = plan.after[cut], plan.after[gap]
-    elif lot > 1 - _START:
+    elif lot > 1 - _START * min(len(plan.used), 3):
         route, kind = spare_route(plan), below(random, len(plan.used))
         if route < 0 or plan.used[kind] >= terrain.count[kind]:
             return
-        touch(walk, route)
         plan.kind[route], depot = kind, nodes + route
-        if uniform(random) < 0.5:
+        if uniform(random) < 0.4:
             plan.after[depot], plan.after[gap] = plan.after[gap], depot
         else:
+            _dissolve_smaller(terrain, walk, terrain.capacity[kind])
             customer = plan.absent[plan.absent[0]]
             plan.after[depot], plan.after[customer] = customer, depot
             plan.absent[0] -= 1
+        touch(walk, route)
+
+
+@inlined
+def _dissolve_smaller(terrain: Terrain, walk: Walk, capacity: int) -> None:
+    """A large vehicle pays only in the place of several small ones."""
+    plan, nodes, room = walk.plan, len(terrain.loads), capacity
+    for place in range(1, walk.touched[0] + 1):
+        route = walk.touched[place]
+        if terrain.capacity[plan.kind[route]] < capacity and plan.load[route] <= room:
+            room -= plan.load[route]
+            dissolve(plan, nodes + route)
 
 
 @inlined
