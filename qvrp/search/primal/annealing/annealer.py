@@ -11,6 +11,7 @@ from qvrp.search.primal.annealing.layout import BEST, LOOKS, PRICE, Plan, Record
 
 _MOVE_WORK, _LOOK_WORK, _START_WORK = 250, 2.5, 150_000
 _CACHED = 400  # customers; with so many, the cache misses enough to double that work
+_STERNER = 5.0  # times the price of overload, in a repair
 _STRETCH = 2500  # moves between two reports
 _STEERING = 4.0  # the price of overload moves by about so many powers of e in a cooling,
 _SLOWEST, _FASTEST = 0.0002, 0.003  # within these limits for a move
@@ -65,9 +66,21 @@ class Annealer:
         self, terrain: Terrain, moves: int, heat: float, last_heat: float, settled: bool
     ) -> Iterator[int]:
         """The work of each stretch of moves. A price that has not ``settled`` moves quickly."""
-        cooling, figures = (last_heat / heat) ** (1 / moves), self._walk.figures
         steering = min(max(_STEERING / moves, _SLOWEST), _FASTEST) if settled else _FASTEST
-        figures[BEST] = np.inf
+        self._walk.figures[BEST] = np.inf
+        return self._moves(terrain, moves, heat, last_heat, steering)
+
+    def repair(self, terrain: Terrain, moves: int, heat: float, last_heat: float) -> Iterator[int]:
+        """A cooling may freeze with some overload, which a sterner price then drives out."""
+        price = self.price
+        self._walk.figures[PRICE] *= _STERNER
+        yield from self._moves(terrain, moves, heat, last_heat, min(_STEERING / moves, _FASTEST))
+        self._walk.figures[PRICE] = price
+
+    def _moves(
+        self, terrain: Terrain, moves: int, heat: float, last_heat: float, steering: float
+    ) -> Iterator[int]:
+        cooling, figures = (last_heat / heat) ** (1 / moves), self._walk.figures
         while moves:
             stretch, figures[LOOKS] = min(moves, _STRETCH), 0
             anneal(terrain, self._walk, self._records, stretch, heat, cooling, steering)

@@ -5,7 +5,7 @@ A new one starts from the master's routes if there are any, and is drawn to thei
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from statistics import median_low
 from typing import NamedTuple
 
@@ -20,8 +20,8 @@ from qvrp.search.primal.annealing.terrain import terrain_of
 from qvrp.search.state.proof import Guide
 
 # Lengths are in moves a customer, and heats in what a good solution spends on a customer.
-_FIRST_ROUNDS = 25, 75
-_NEW, _CHILD, _GROWTH, _LONGEST = 100, 50, 1.3, 10.0
+_FIRST_ROUNDS, _LONGEST_ROUND = (25, 75), 6000
+_NEW, _CHILD, _GROWTH, _MOST_GROWTH = 100, 50, 1.3, 10.0
 _NEW_HEAT, _GUIDED_HEAT, _CHILD_HEAT, _FREED_HEAT, _LAST_HEAT = 0.8, 0.3, 0.13, 0.05, 0.01
 _FIRST_PRICE = 10_000  # of overload, times the least
 _MEMBERS = 8
@@ -62,9 +62,10 @@ class Population:
             yield from self._anneal(self._best.tours, length, _NEW_HEAT / 2)
         length = _FIRST_ROUNDS[-1]
         while self._network.customers >= _LARGE:
-            length = min(3 * length, 6000)
+            heat = _NEW_HEAT if length < _LONGEST_ROUND else self._about(_NEW_HEAT / 4)
+            length = min(3 * length, _LONGEST_ROUND)
             self._listen([])
-            yield from self._anneal(self._best.tours, length, _NEW_HEAT)
+            yield from self._anneal(self._best.tours, length, heat)
         elders = self._joined([], self._best)
         young = elders
         while True:
@@ -76,7 +77,7 @@ class Population:
                 elders = self._joined(elders, member.found)
             if elders != young:
                 elders = yield from self._evolve(self._joined(elders, self._best))
-            young, self._effort = [], min(_GROWTH * self._effort, _LONGEST)
+            young, self._effort = [], min(_GROWTH * self._effort, _MOST_GROWTH)
 
     def _evolve(self, members: list[Member]) -> Generator[Stretch, None, list[Member]]:
         failures = 0
@@ -147,7 +148,11 @@ class Population:
             ):
                 yield work, None
             moves, heat = moves // 3, _FREED_HEAT
-        for work in annealer.cool(self._terrain, moves, heat * unit, _LAST_HEAT * unit, settled):
+        terrain, last = self._terrain, _LAST_HEAT * unit
+        for work in chain(
+            annealer.cool(terrain, 3 * moves // 4, heat * unit, 2 * last, settled),
+            annealer.repair(terrain, moves // 4, 3 * last, last),
+        ):
             better = annealer.cost < self._best.cost * (1 - 1e-9)
             self._best = annealer.best() if better else self._best
             yield work, self._best if better else None
