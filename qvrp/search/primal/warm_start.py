@@ -155,8 +155,8 @@ class WarmStart:
         stretches = Population(network, seed, self._due_advice).search() if self._suited else ()
         for more, found in stretches:
             work, solved = work + more, solved or found is not None
-            routes, vehicles = zip(*found.tours, strict=True) if found else ((), ())
-            yield work, renumbered(routes, network.offset), list(vehicles)
+            tours = found.tours if found else ()
+            yield work, renumbered((r for r, _ in tours), network.offset), [k for _, k in tours]
             if not solved and work > self._tuning.patience * network.customers:
                 break
         self._advice = deque(maxlen=0)  # PyVRP takes none

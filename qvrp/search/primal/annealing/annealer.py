@@ -1,6 +1,7 @@
 """One cooling, from some routes to a solution near them."""
 
 from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class Annealer:
         self._kinds, self._nodes = terrain.types.tolist(), len(terrain.loads)
         routes = terrain.routes
         plan = self._plan(terrain, tours, routes)
-        self._records = Records(Plan._make(map(np.copy, plan)), plan.after.copy(), plan.kind.copy())
+        self._records = Records(deepcopy(plan), plan.after.copy(), plan.kind.copy())
         self._walk = Walk(
             plan=plan,
             touched=np.zeros(routes + 1, np.uint32),
@@ -91,7 +92,7 @@ class Annealer:
     def _plan(self, terrain: Terrain, tours: Iterable[Tour], routes: int) -> Plan:
         nodes = self._nodes
         after, kind_of = list(range(nodes + routes)), list[int]()
-        free, left = set(range(1, nodes)), dict(zip(self._kinds, terrain.count, strict=True))
+        free, left = set(range(1, nodes)), dict(zip(self._kinds, terrain.counts, strict=True))
         for route, vehicle in tours:
             rest = [stop for stop in dict.fromkeys(route) if stop in free]
             if 3 * len(rest) > 2 * len(route) and left.get(vehicle) and len(kind_of) < routes:

@@ -49,7 +49,7 @@ def anneal(
         seed = 1 + below(random, customers)
         if customers > _SCATTERED:
             centre = centre if move % _STAY else seed
-            seed = np.int64(terrain.near[centre, below(random, _DISTRICT)])
+            seed = terrain.near[centre, below(random, _DISTRICT)]
         ruin(terrain, walk, seed)
         rise, more = _change(terrain, walk, accepted)
         # A broken route may yet be mended, and with a choice of kinds any may get cheaper.

@@ -19,7 +19,7 @@ class Terrain(NamedTuple):
     costs: Floats
     alone: Floats  # [kind, customer]: of a route to it alone; infinite if that is infeasible
     capacity: Ints
-    count: Ints
+    counts: Ints
     legs: Floats
     earliest: Floats
     latest: Floats  # that of the depot bounds the return

@@ -1,5 +1,7 @@
 """The steps that keep a plan's figures true."""
 
+from typing import Any
+
 import numpy as np
 
 from qvrp.native.compiled import inlined
@@ -19,8 +21,8 @@ def below(random: Random, limit: float) -> int:
 
 
 @inlined
-def site(terrain: Terrain, node: int) -> np.uint32:
-    """Its place in the matrices."""
+def site(terrain: Terrain, node: Any) -> Any:
+    """Its place in the matrices. An unsigned index needs no test of its sign."""
     return np.uint32(node if node < len(terrain.loads) else 0)
 
 

@@ -29,7 +29,7 @@ def recreate(terrain: Terrain, walk: Walk, allowance: float) -> bool:
         detour, tail = _cheapest_place(terrain, walk, customer)
         kind = -1
         for k in range(len(plan.used)):
-            if terrain.alone[k, customer] < detour and plan.used[k] < terrain.count[k]:
+            if terrain.alone[k, customer] < detour and plan.used[k] < terrain.counts[k]:
                 spare = spare_route(plan)
                 if spare >= 0:
                     detour, tail, kind = terrain.alone[k, customer], len(terrain.loads) + spare, k
@@ -71,11 +71,11 @@ def _cheapest_place(terrain: Terrain, walk: Walk, customer: int) -> tuple[float,
         if found[0] < terrain.reach[customer, rank]:
             break
         found, looks = _beside(terrain, walk, customer, terrain.near[customer, rank], found), rank
-    touched, route = np.int64(walk.touched[0]), below(walk.random, routes)
+    touched, route = walk.touched[0], below(walk.random, routes)
     ends = touched + min(routes, _OTHER_ROUTES)
     for place in range(ends):
         route = route + 1 if route + 1 < routes else 0
-        chosen = np.int64(walk.touched[place + 1]) if place < touched else route
+        chosen = walk.touched[place + 1] if place < touched else route
         if plan.size[chosen]:
             found = _beside(terrain, walk, customer, nodes + chosen, found)
     walk.figures[LOOKS] += looks + ends
@@ -115,7 +115,7 @@ def _beside(
             if plan.length[route] + more - lengths[k, here, there] > terrain.longest[k]:
                 continue
         if uniform(walk.random) > _BLINK:
-            found = detour, np.int64(tail)
+            found = detour, int(tail)
     return found
 
 
@@ -157,11 +157,11 @@ def _insert(terrain: Terrain, walk: Walk, customer: int, tail: int, kind: int) -
 @inlined
 def _choose_kind(terrain: Terrain, walk: Walk, route: int) -> None:
     plan, price = walk.plan, walk.figures[PRICE]
-    own = best = np.int64(plan.kind[route])
+    own = best = plan.kind[route]
     least = plan.cost[route] + price * overload(terrain, plan, route)
     for kind in range(len(plan.used)):
         cost = price * max(plan.load[route] - terrain.capacity[kind], 0)
-        if kind == own or plan.used[kind] >= terrain.count[kind] or cost >= least:
+        if kind == own or plan.used[kind] >= terrain.counts[kind] or cost >= least:
             continue
         tail = np.uint32(len(terrain.loads) + route)
         for _ in range(plan.size[route] + 1):

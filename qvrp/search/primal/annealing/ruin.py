@@ -1,7 +1,5 @@
 """Take strings out of a few routes, and now and then make a change that no insertion would."""
 
-import numpy as np
-
 from qvrp.native.compiled import inlined
 from qvrp.search.primal.annealing.layout import Plan, Terrain, Walk
 from qvrp.search.primal.annealing.plans import (
@@ -41,7 +39,7 @@ def ruin(terrain: Terrain, walk: Walk, seed: int) -> None:
     for place in range(1, walk.touched[0] + 1):
         route = walk.touched[place]
         refresh(terrain, walk, route, plan.kind[route])
-    if gap and len(plan.used) > 1 and uniform(random) < _CHANGE:
+    if plan.route_of[gap] >= 0 and len(plan.used) > 1 and uniform(random) < _CHANGE:
         _change_kind(terrain, walk, gap)
 
 
@@ -64,7 +62,7 @@ def _take_string(terrain: Terrain, walk: Walk, customer: int, longest: float) ->
         if not middle <= place < middle + spared:
             take_out(plan, first)
         first = plan.after[first]
-    return np.int64(gap)
+    return int(gap)
 
 
 @inlined
@@ -75,11 +73,11 @@ def _upset(terrain: Terrain, walk: Walk, gap: int, other_gap: int) -> None:
         cut = other_gap
         if not len(terrain.legs) and uniform(random) < 0.5:
             _turn_round(plan, other_gap)
-            cut = np.int64(plan.before[other_gap])
+            cut = plan.before[other_gap]
         plan.after[gap], plan.after[cut] = plan.after[cut], plan.after[gap]
     elif lot > 1 - _START * min(len(plan.used), 3):
         route, kind = spare_route(plan), below(random, len(plan.used))
-        if route < 0 or plan.used[kind] >= terrain.count[kind]:
+        if route < 0 or plan.used[kind] >= terrain.counts[kind]:
             return
         plan.kind[route], depot = kind, nodes + route
         if uniform(random) < 0.4:
@@ -111,18 +109,18 @@ def _turn_round(plan: Plan, start: int) -> None:
         plan.after[node], plan.before[node] = plan.before[node], following
         if following == start:
             break
-        node = np.int64(following)
+        node = following
 
 
 @inlined
 def _change_kind(terrain: Terrain, walk: Walk, gap: int) -> None:
     """If none of the new kind is left, a route of that kind gets the old one."""
     plan, nodes, routes = walk.plan, len(terrain.loads), len(walk.plan.size)
-    route, kinds = np.int64(plan.route_of[gap]), len(plan.used)
-    old = np.int64(plan.kind[route])
+    route, kinds = plan.route_of[gap], len(plan.used)
+    old = plan.kind[route]
     new = (old + 1 + below(walk.random, kinds - 1)) % kinds
     while plan.size[route]:
-        short = plan.used[new] >= terrain.count[new]
+        short = plan.used[new] >= terrain.counts[new]
         other = below(walk.random, routes)
         while short and not (plan.size[other] and plan.kind[other] == new):
             other = (other + 1) % routes
