@@ -73,11 +73,15 @@ class WarmStart:
                 self._grant(tuning.search_lead * self._customers)
 
     def _pace(self) -> float:
-        """The longer the incumbent has stood, the less of the gap is likely to be its fault."""
-        tuning = self._tuning
+        """The longer the incumbent has stood, the less of the gap is likely to be its fault. But
+        with a wide gap the proof is far, and the routes are what a stopped run has to show."""
+        tuning, cost = self._tuning, self._incumbent.cost
+        gap = 1 - self._proof.lower_bound / cost if 0 < cost < math.inf else 1.0
+        wide = tuning.wide_pace * min(gap / tuning.wide_gap, 1.0)
         hope = tuning.hope * self._customers**2 + tuning.earned_hope * self._improved_at
         pace = tuning.search_pace if self._thread else tuning.lone_pace
-        return max(pace * (hope / (hope + self._due - self._improved_at)) ** 2, tuning.later_pace)
+        hopeful = (hope / (hope + self._due - self._improved_at)) ** 2
+        return max(pace * max(hopeful, wide), tuning.later_pace)
 
     def _advise(self) -> None:
         guide, cost = self._proof.guide, self._incumbent.cost

@@ -163,7 +163,9 @@ class Tuning:
     tiny_delay: int = 50_000_000  # so it starts only after this much work
     search_pace: float = 1.0  # of the solver's work; with more, the solver would often wait
     lone_pace: float = 0.35  # with one thread, where the solver always waits
-    later_pace: float = 0.05  # to which either falls while the incumbent stands
+    later_pace: float = 0.05  # to which either falls while the incumbent stands,
+    wide_pace: float = 0.3  # but to no less than this share of itself
+    wide_gap: float = 0.02  # at this gap, and in proportion under it
     hope: int = 60_000  # for each pair of customers; so much in vain quarters the pace,
     earned_hope: float = 0.5  # with this share of the work until the last improvement
     search_lead: int = 70_000  # for each customer: how far a thread runs ahead of what is due,
