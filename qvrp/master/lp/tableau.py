@@ -16,7 +16,7 @@ from qvrp.problem.arrays import Bools, Floats, Ints
 
 LINES, WORK = range(2)
 
-NEGLIGIBLE = 1e-13
+NEGLIGIBLE = 1e-11
 _SINGULAR = 1e-5
 
 
