@@ -30,7 +30,7 @@ def whole_routes(master: Master) -> Columns | None:
     """
     flows = edge_flows(master)
     whole = np.rint(flows)
-    if master.artificial or np.abs(flows - whole)[1:, 1:].max() > INTEGRALITY:
+    if master.artificial or master.lacking or np.abs(flows - whole)[1:, 1:].max() > INTEGRALITY:
         return None
     shares = type_shares(master)
     if np.abs(shares - np.rint(shares)).max() > INTEGRALITY:

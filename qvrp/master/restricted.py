@@ -80,17 +80,36 @@ class Master:
         self.work = 0
         self._extras = 1 + 2 * network.customers
         self._box: Floats | None = None
-        self.pressing = False  # whether the last solution leans on the box
+        self._fence: Floats | None = None
+        self._leaning = np.zeros(self._extras - 1)  # the values of the box's columns
+
+    @property
+    def pressing(self) -> float:
+        """How many visits the last solution buys or sells at the box, but not at the fence."""
+        inner = self._fence is None or self._box is None or self._box < self._fence
+        total = float(self._leaning.sum(where=inner))
+        return total if total > INTEGRALITY / 100 else 0.0
+
+    @property
+    def lacking(self) -> float:
+        """And at either. By so much it fails to visit each customer once."""
+        return float(self._leaning.sum())
 
     def box(self, ranges: tuple[Floats, Floats] | None) -> None:
-        """Keep the customers' duals between two vectors, or set them free."""
-        if ranges is None and self._box is None:
+        """Keep the customers' duals between two vectors, or free them as far as the fence."""
+        box = self._fence if ranges is None else np.append(ranges[1], -ranges[0]) / self.unit
+        if box is self._box:
             return
-        self._box = None if ranges is None else np.append(ranges[1], -ranges[0]) / self.unit
+        self._solved &= ranges is None and not self.pressing
+        self._box = box if box is None or self._fence is None else np.minimum(box, self._fence)
         if self._lp is not None:
             self._set_box(self._lp)
-        self._solved &= ranges is None and not self.pressing
         self._primal = ranges is not None
+
+    def fence(self, up: bool) -> None:
+        """Let no later box pass the present one, or take that fence down."""
+        self._fence = self._box if up else None
+        self.box(None)
 
     def _set_box(self, lp: LinearProgram) -> None:
         if self._box is None:
@@ -113,7 +132,8 @@ class Master:
         self._solved = True
         self.objective = solution.objective * self.unit
         self.values = solution.values[self._extras :]
-        self.pressing = bool(solution.values[1 : self._extras].sum() > INTEGRALITY / 100)
+        self._leaning = solution.values[1 : self._extras]
+        self._leaning = self._leaning * (self._leaning.sum() > INTEGRALITY / 100)
         self.artificial = solution.values[0] > INTEGRALITY
         self.duals = solution.duals * self.unit
         signed = self.duals[self.network.customers :]
@@ -127,7 +147,8 @@ class Master:
                 return self._solve()
             except (NumericalTrouble, Stopped) as failure:
                 self._troubled |= self._box is None  # a box can make the LP unbounded
-                self._lp, self._basis, self._box, self._primal = None, None, None, not self._primal
+                self._lp = self._basis = self._box = self._fence = None
+                self._primal = not self._primal
                 if (retries := retries - 1) < 0 or isinstance(failure, Stopped):
                     raise
 

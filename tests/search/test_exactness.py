@@ -26,6 +26,7 @@ BARE = {
     "probed_candidates": 1,
 }
 CUTTING = BARE | {"rank_1_cuts": True, "least_progress": 1e-9}
+FENCED = {"box": 0.02, "fence": 0.02, "fenced_gain": 10.0, "probed_candidates": 4}
 SAMPLING = {"warm_start": False, "default_sampling": (20, 0.03)}
 
 # Four customers without demand: with cuts and no neighbourhoods, labeling takes a minute.
@@ -60,6 +61,7 @@ SETTINGS = {
     "defaults": ({}, {}, 15, "warm start"),
     "highs": (CUTTING | {"probed_candidates": 4}, {"lp": "highs"}, 30, "strong branching"),
     "large root": (LARGE, {}, 30, "dual ascent"),
+    "fences": (CUTTING | FENCED, {}, 40, "strong branching"),
 }
 
 

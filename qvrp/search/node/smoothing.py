@@ -18,6 +18,7 @@ class Smoother:
     """The centre starts at the master's last duals, under which no route was improving."""
 
     def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation = relaxation
         self._master = master = relaxation.master
         self._tuning, listed = relaxation.tuning, relaxation.node.pool is not None
         self._radius = math.inf if listed else self._tuning.box * relaxation.typical_step
@@ -56,10 +57,21 @@ class Smoother:
         """Call when nothing improves the master. True if the box is to blame, and has moved."""
         if not self._master.pressing:
             return False
+        if self._is_wide_enough():
+            self._master.fence(True)
+            return False
         self._centre, self._merit = self._master.duals, self._master.objective
         self._radius, self._misses = 2 * self._radius, 0
         self._place()
         return True
+
+    def _is_wide_enough(self) -> bool:
+        """Where a branch leaves the fleet no room to spare, prices run off in step with the loads.
+        That gains the bound little, and no label then dominates one with a greater load."""
+        relaxation, tuning = self._relaxation, self._tuning
+        wide = relaxation.may_fence and self._radius >= tuning.fence * relaxation.typical_step
+        gain = self._master.pressing * self._radius
+        return wide and self._master.lacking < 0.5 and gain < tuning.fenced_gain * relaxation.gap
 
     def _place(self) -> None:
         prices = self._centre[: self._master.network.customers]

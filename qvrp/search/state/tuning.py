@@ -33,6 +33,8 @@ class Tuning:
     least_half: float = 0.1  # share of the buckets that each direction keeps
 
     box: float = 0.5  # how far a dual may stray from the best ones at first, in steps
+    fence: float = 2.0  # in the tree, a box of this radius becomes the node's fence
+    fenced_gain: float = 0.05  # if doubling it can close no more of the gap
     plain_rounds: int = 10  # smoothing would slow the usual convergence within so many
     smoothing: float = 0.7  # the weight of the best duals after those
     unsmoothing: float = 3.0  # each miss multiplies the weight of the master's duals by this,

@@ -12,8 +12,9 @@ from qvrp.search.node.column_effort import drop_idle_columns
 from qvrp.search.node.data import Node
 from qvrp.search.node.fleet import must_settle_fleet
 from qvrp.search.node.loop import NodeSolver
+from qvrp.search.node.relaxation import Relaxation
 from qvrp.search.primal.improver import Improver
-from qvrp.search.tree.branching import decisions, decisions_around
+from qvrp.search.tree.branching import candidates, decisions, decisions_around
 from qvrp.search.tree.pseudo_costs import PseudoCosts
 from qvrp.search.tree.strong_branching import branch
 
@@ -24,6 +25,10 @@ def solve_node(
     """The nodes that take its place: none if it is pruned."""
     relaxation = solver.relax(node)
     solver.price_and_cut(relaxation, improver.improve)
+    if relaxation.master.lacking and not (relaxation.pruned or _can_branch(relaxation)):
+        relaxation.may_fence = False
+        relaxation.master.fence(False)
+        solver.price_and_cut(relaxation, improver.improve)
     master = relaxation.master
     if relaxation.pruned:
         return []
@@ -38,6 +43,10 @@ def solve_node(
             return [node.child(decision) for decision in around]
         return _past(master.network, node, routes, solver.tuning.certified)
     return branch(relaxation, pseudo_costs, solver.sets, fleet_only)
+
+
+def _can_branch(relaxation: Relaxation) -> bool:
+    return not relaxation.master.artificial and len(candidates(relaxation.master).values) > 0
 
 
 def _past(network: Network, node: Node, solution: Columns, certified: bool) -> list[Node]:

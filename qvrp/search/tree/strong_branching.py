@@ -69,7 +69,9 @@ def _best(
         pseudo_costs.learn(options.key(index), options.values[index], gain)
     finalists = np.argsort(-gains.prod(axis=1), kind="stable")[: tuning.priced_candidates]
     children = [node.child(decision) for index in finalists for decision in splits[index]]
-    if len(finalists) == 1 or node.pool is not None or not relaxation.is_dear:
+    # The master lacks the routes of another fleet, so that the LP alone misjudges counts.
+    counts = options.rows.sets[shortlist, 1:].all() and node.pricing_work > tuning.dear_work
+    if len(finalists) == 1 or node.pool is not None or not (relaxation.is_dear or counts):
         return int(shortlist[finalists[0]]), children[:2]
 
     def try_out(index: int) -> tuple[float, int]:
