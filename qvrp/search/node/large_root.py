@@ -82,7 +82,10 @@ class LargeRoot:
         span = self._tuning.large_rounds
         values: list[float] = []
         while not self._round(share) and len(values) < 4 * span:
-            if 0 < self._bound_due <= self._node.spent:
+            # A first bound looks at all arcs too, and takes no longer than a rough search of them.
+            calm = self._floor > -self._tuning.calm_heats * self._heat
+            first = calm and not self._bound_due and self._rounds + 1 >= self._all_arcs_due
+            if first or 0 < self._bound_due <= self._node.spent:
                 self._draw_bound()
             values.append(self._soft.value)
             if len(values) > span and values[-1] - values[-1 - span] < span * self._slow:
@@ -164,6 +167,8 @@ class LargeRoot:
         is negative, the customers of such routes give way, and labeling runs again."""
         tuning, relaxation, customers = self._tuning, self._relaxation, self._network.customers
         (rows, duals), start = self._soft.stated(), self._node.spent
+        if customers >= tuning.wary_from and not self._bound_due:
+            duals[:customers] -= tuning.calm_heats * self._heat * self._routes / customers
         rough: Rough | None = Rough(0.0, tuning.label_margin * relaxation.typical_step)
         for turn in range(2 * tuning.early_bound_tries):
             columns, costs = self._price(rows, duals, rough, rough is None)

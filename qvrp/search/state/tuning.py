@@ -100,6 +100,7 @@ class Tuning:
     bound_pause: float = 2.0  # times the work of a bound, until the next
     bound_loss: float = 5e-4  # of a bound; if its floors cost more, it is tried with lower prices,
     bound_margin: float = 0.2  # and all of them fall by this share of the floor for each route
+    wary_from: int = 2000  # customers; the first bound then starts low, as a second try takes long
 
     # A bound for a run that is stopped early is due after the most of three amounts of work.
     early_bound_work: int = 100_000_000
