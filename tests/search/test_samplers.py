@@ -196,7 +196,7 @@ def test_a_stopped_bound_tells_its_lp_value():
 @pytest.mark.parametrize("backend", ["neal", "random"])
 def test_branching_on_sampled_sets_is_counted_and_changes_no_optimum(backend):
     tuning, reports = Tuning(**BARE | {"probed_candidates": 2, "first_neighbours": 8}), []
-    for seed in range(6):
+    for seed in range(10):
         instance = plane(10, seed)
         result = run_solve(instance, Options(backend="none", separation_backend=backend), tuning)
         alone = run_solve(instance, Options(backend="none"), tuning)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qvrp.pricing import Pricer
+from qvrp.pricing import Priced, Pricer
 from qvrp.problem.arrays import Floats
 from qvrp.problem.columns import Columns
 from qvrp.runtime.clock import Clock
@@ -122,7 +122,7 @@ class ColumnGenerator:
         """The routes and floors of one call for each type. An exact call raises the bound."""
         with self._clock.timing(f"{role} pricing"):
             problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
-            answers = {}
+            answers: dict[int, Priced] = {}
             for places in relaxation.rota.turns(problems.vehicles, role == "heuristic"):
                 if not any(answer.routes for answer in answers.values()):
                     answers |= {problems.vehicles[k]: pricer.price(problems[k]) for k in places}
