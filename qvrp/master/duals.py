@@ -1,7 +1,7 @@
 """What a dual vector means: a pricing problem for each vehicle type, and a lower bound."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -51,12 +51,17 @@ class PricingProblems(Sequence[PricingProblem]):
         self, network: Network, vehicles: list[int], make: Callable[[int], PricingProblem]
     ) -> None:
         self.vehicles, self._make = vehicles, lru_cache(types_at_hand(network.customers))(make)
+        self._fleet = network.vehicles
 
     def __len__(self) -> int:
         return len(self.vehicles)
 
     def __getitem__(self, place: Any) -> Any:
         return self._make(self.vehicles[place])
+
+    def largest_first(self) -> Iterator[PricingProblem]:
+        """If any type has too many routes to list, the largest is likely to."""
+        return map(self._make, sorted(self.vehicles, key=lambda k: -self._fleet[k].capacity))
 
 
 def dual_value(network: Network, rows: Rows, duals: Floats) -> float:

@@ -107,7 +107,9 @@ class ColumnGenerator:
         """One call of a pricer for each type. Returns how many routes the master took."""
         master = relaxation.master
         duals = master.duals if duals is None else duals
-        columns, _ = self.ask(relaxation, role, pricer, duals)
+        # A bound needs every type. It comes once the others find nothing, or if it may prune.
+        partial = role == "exact" and relaxation.gap > 0 and relaxation.node.pool is None
+        columns, _ = self.ask(relaxation, role, pricer, duals, partial)
         with self._clock.timing("master LP"):
             found = master.describe(columns)
             added = master.add_described(found, below=-relaxation.tolerance)
@@ -117,13 +119,18 @@ class ColumnGenerator:
         return added
 
     def ask(
-        self, relaxation: Relaxation, role: Role, pricer: Pricer, duals: Floats
+        self,
+        relaxation: Relaxation,
+        role: Role,
+        pricer: Pricer,
+        duals: Floats,
+        partial: bool = False,
     ) -> tuple[Columns, list[float]]:
         """The routes and floors of one call for each type. An exact call raises the bound."""
         with self._clock.timing(f"{role} pricing"):
             problems = relaxation.pricing_problems(duals, with_routes=role == "sampler")
             answers: dict[int, Priced] = {}
-            for places in relaxation.rota.turns(problems.vehicles, role == "heuristic"):
+            for places in relaxation.rota.turns(problems.vehicles, partial or role == "heuristic"):
                 if not any(answer.routes for answer in answers.values()):
                     answers |= {problems.vehicles[k]: pricer.price(problems[k]) for k in places}
         relaxation.rota.learn({vehicle: len(one.routes) for vehicle, one in answers.items()})

@@ -42,7 +42,6 @@ class _Exact:
 
     def __init__(self, relaxation: Relaxation, wanted: int) -> None:
         self._relaxation, self._wanted = relaxation, wanted
-        self._works: dict[int, int] = {}
 
     def price(self, problem: PricingProblem) -> Priced:
         node, labeler, vehicle = self._relaxation.node, self._relaxation.labeler, problem.vehicle
@@ -51,8 +50,8 @@ class _Exact:
         before = labeler.work
         pricer = NgPricer(labeler, self._relaxation.space(vehicle), self._wanted)
         priced = pricer.price(problem)
-        self._works[vehicle] = labeler.work - before + 1
-        node.pricing_work = sum(self._works.values())
+        self._relaxation.exact_works[vehicle] = labeler.work - before + 1
+        node.pricing_work = sum(self._relaxation.exact_works.values())
         tuning, node.middles = self._relaxation.tuning, node.middles.copy()
         middle = node.middles[vehicle] - tuning.middle_shift * (pricer.lean - 0.5)
         node.middles[vehicle] = np.clip(middle, tuning.least_half, 1 - tuning.least_half)

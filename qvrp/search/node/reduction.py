@@ -37,7 +37,7 @@ def reduce(relaxation: Relaxation) -> bool:
         return False
     most_paths, parts, allowed = _grant_effort(relaxation, gap), [], node.allowed
     with suppress(TooHard):
-        for problem in priced.problems:
+        for problem in priced.problems.largest_first():
             with clock.timing("arc fixing"):
                 fixing = fix(relaxation, problem, gap)
             _restrict(relaxation, problem.vehicle, fixing)

@@ -69,6 +69,7 @@ class Relaxation:
         self.typical_step = self._scale.within_range(network.typical_step)
         self.master = self.new_master(node.contents)
         self.priced: ExactPricing | None = None
+        self.exact_works: dict[int, int] = {}  # of each type's last exact labeling
         self.may_fence = node.depth > 0
         self.rota = Rota(self.tuning.longest_rest, self.tuning.few_routes)
 

@@ -1,4 +1,4 @@
-"""Which vehicle types a heuristic prices. In a mixed fleet most have no route to offer."""
+"""Which vehicle types a round prices. In a mixed fleet most have no route to offer."""
 
 
 class Rota:

@@ -37,7 +37,7 @@ def _promising_routes(relaxation: Relaxation) -> Columns | None:
     widest = min((relaxation.cutoff - priced.bound) / 2, tuning.dive_gap * abs(priced.bound))
     gaps, parts = [share * widest for share in tuning.dive_gap_shares], []
     with suppress(TooHard):
-        for problem in priced.problems:
+        for problem in priced.problems.largest_first():
             fixing = fix(relaxation, problem, widest)
             while (
                 table := routes_within(relaxation, problem, fixing, gaps[0], tuning.dive_paths)

@@ -26,7 +26,7 @@ class Tuning:
     routes_per_call: int = 250  # the dense master takes them at little cost
     routes_by_types: float = 0.7  # each type's share of them falls with this power of their number
     few_routes: float = 0.1  # of the most that any type has found; a type with fewer
-    longest_rest: int = 4  # sits out up to so many rounds of a heuristic
+    longest_rest: int = 4  # sits out up to so many rounds
     known_routes: int = 200  # of the master, for a sampler to start from
     relax_resources: bool = True  # ignore those that do not bind, until the LP oversteps them
     middle_shift: float = 0.12  # how fast labeling's middle moves away from the busier direction
