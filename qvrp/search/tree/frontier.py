@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable
+from copy import copy
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,8 @@ class Frontier:
             self._waiting.clear()
         if not self._waiting:
             return None
-        node = heapq.heappop(self._waiting)[2]
+        # A copy, since a checkpoint that is still to be written may hold the one that waited.
+        node = copy(heapq.heappop(self._waiting)[2])
         self.taken[id(node)] = node
         return node
 

@@ -79,7 +79,9 @@ def test_workers_and_a_cluster_send_their_steps_home(path, tmp_path):
         confirm(path, INSTANCE, solve(path, cluster=address))
 
 
-@pytest.mark.parametrize("devices", [BUSHY, {"warm_start": False}], ids=["tree", "root"])
+@pytest.mark.parametrize(
+    "devices", [BUSHY, {"warm_start": False, "heuristic_pricing": ()}], ids=["tree", "root"]
+)
 def test_the_bound_of_a_run_verifies_wherever_it_is_stopped(path, monkeypatch, devices):
     monkeypatch.setattr("qvrp.search.state.observer._PROGRESS_SECONDS", -np.inf)
     reports, bounds = len(solve(path, devices=devices).history), set()
