@@ -20,6 +20,8 @@ _TINY_LEG = 0.1
 _NEAR = 3  # a route's usual arc is about the shortest but so many into its head
 # Windows end a route sooner than the day's length does, by about this much for their mean width.
 _WINDOW_WEIGHT, _NARROWEST = 0.8, 0.3
+# Where a load binds about as soon, it is the better axis: few values of it occur.
+_TIMED_HANDICAP = 1.15
 _SPARE_BUCKETS = 1.01  # so that a bucket is just narrower than the shortest arc
 
 
@@ -37,7 +39,10 @@ class Resources:
 
     def __init__(self, problem: PricingProblem) -> None:
         (binding, spare, pairs), nodes = resources_of(problem), np.arange(len(problem.demands))
-        main = min(binding[:1] + spare + binding[1:], key=lambda one: stops_within(problem, one))
+        main = min(
+            binding[:1] + spare + binding[1:],
+            key=lambda one: stops_within(problem, one) * (_TIMED_HANDICAP if one.timed else 1.0),
+        )
         others = [resource.plain or resource for resource in binding if resource is not main]
         legs = main.legs(problem, nodes[:, None], nodes)
         between = np.where(np.eye(len(nodes), dtype=np.bool_), np.inf, legs)

@@ -156,12 +156,13 @@ class Solving(ExitStack):
 
     def _hire(self) -> "tuple[Crew, bytes] | None":
         """Processes take a while to start. A small proof does without them, and a larger one
-        solves its first nodes here meanwhile."""
+        solves its first nodes here meanwhile. A long one waits, as its nodes take longer still."""
         settings, least = self.run.settings, self.run.settings.tuning.parallel_from_work
         is_large = self._work >= settings.tuning.small_proof * least
         if self._crew is None and is_large and settings.workers > 1:
             self._start_crew()
-            self._ready_at = self._work + least
+            is_long = self._work >= settings.tuning.long_proof * least
+            self._ready_at = 0 if is_long else self._work + least
         ready = self._crew and self._crew[0].size and self._work >= self._ready_at
         return self._crew if ready else None
 

@@ -49,6 +49,8 @@ def reduce(relaxation: Relaxation) -> bool:
                 parts.append(Columns.of(table, problem.vehicle))
     enumerated = 0 < len(parts) == len(priced.problems)
     if node.allowed is not allowed:
+        # A guess for the next labeling, since cuts end where that seems too dear.
+        node.pricing_work = 1 + int(node.pricing_work * node.allowed.sum() / max(allowed.sum(), 1))
         relaxation.note_reduction(allowed=node.allowed, enumerates=enumerated)
     if enumerated:
         with clock.timing("enumeration"):

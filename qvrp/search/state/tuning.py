@@ -207,6 +207,7 @@ class Tuning:
     parallel_from_work: int = 25_000_000  # about what processes take to start
     small_proof: int = 8  # times that; a proof with less work does without them
     worker_megabytes: int = 64  # at least; with less, most nodes would be handed back
+    long_proof: int = 40  # and one with more waits for them
     backlog: int = 3  # jobs for each worker, so that one long node does not idle the others
 
     sampler_rounds: int = 20  # granted at the start
