@@ -49,7 +49,7 @@ class Case(NamedTuple):
     rounding: str | None = None
     best: float | None = None  # the published cost, which may be rounded
     proved: bool = True  # or else a solution may cost less
-    slack: float = 0.01  # for that rounding, where no unit measures the costs
+    slack: float = 0.01  # for that rounding, where the costs have finer digits
 
 
 def measure(solver: str, case: Case, limit: float, before: Path | None = None) -> Measurement:
@@ -120,7 +120,7 @@ def fault_in(
             return "the routes fail the check"
     if optimum is None:
         return ""
-    slack = 1e-6 if instance.cost_unit else slack
+    slack = 1e-6 if (instance.cost_unit or 0) >= slack else slack
     if answer["lower_bound"] > optimum + slack:
         return f"bound {answer['lower_bound']} above the optimum {optimum:g}"
     if cost is not None and (

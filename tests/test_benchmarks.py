@@ -24,3 +24,11 @@ APART = {"cost": 14, "routes": [[1], [2]]}
 )
 def test_every_kind_of_wrong_answer_is_caught(change, fault):
     assert fault_in(RIGHT | change, TRIANGLE, optimum=12) == fault
+
+
+def test_a_published_cost_may_have_fewer_digits_than_the_instance():
+    instance = qvrp.Instance(distances=[[0, 1.2341], [1.2341, 0]], demands=[0, 1], capacity=1)
+    answer = {"status": "optimal", "cost": 2.4682, "lower_bound": 2.4682, "routes": [[1]]}
+    assert instance.cost_unit
+    assert not fault_in(answer, instance, 2.47)
+    assert "against the optimum" in fault_in(answer, instance, 2.49)
